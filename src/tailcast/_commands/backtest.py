@@ -1,0 +1,60 @@
+"""``tailcast backtest``."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tailcast._commands.inputs import load_portfolio, warn
+from tailcast.forecasting import preset
+from tailcast.forecasting.folder import RunFolder, fingerprint
+from tailcast.forecasting.rolling import make_plan
+from tailcast.reporting.runs import forecasts_table, spreadsheet_csv, tests_table, tests_text
+
+
+def run(
+    models: tuple[str, ...],
+    window: int,
+    levels: tuple[float, ...],
+    days: int | None,
+    expanding: bool,
+    refit: int | None,
+    draws: int,
+    seed: int,
+    jobs: int,
+    out: Path | None,
+    overwrite: bool,
+    **source: Any,
+) -> None:
+    specs = {name: preset(name) for name in models}
+    portfolio = load_portfolio(**source)
+    shared: dict[str, Any] = {"window": window, "levels": levels, "days": days, "expanding": expanding}
+    shared |= {"refit": refit, "draws": draws, "seed": seed, "weights": portfolio.weights.to_dict()}
+    plans = {name: make_plan(spec, portfolio.returns, **shared) for name, spec in specs.items()}
+    settings = {"data": fingerprint(portfolio.returns), "models": list(specs), **shared}
+    folder = RunFolder.open(out or _default_folder(settings), settings, overwrite=overwrite)
+    runs = {
+        name: plan.run(jobs=jobs, progress=name, checkpoints=folder.checkpoints(name))
+        for name, plan in plans.items()
+    }
+    tests = tests_table(runs)
+    folder.write("forecasts.csv", spreadsheet_csv(forecasts_table(runs)))
+    folder.write("tests.csv", spreadsheet_csv(tests))
+    folder.sweep()
+    for name, result in runs.items():
+        if count := (result.status != "ok").sum():
+            warn(f"{name} took a fallback on {count} days; see the status column of forecasts.csv")
+    dates = next(iter(runs.values())).loss.index
+    assets = ", ".join(portfolio.returns.columns)
+    click.echo(
+        f"{portfolio.label} ({assets}): {len(dates)} days, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}\n"
+    )
+    click.echo(tests_text(tests))
+    click.echo(f"\nWritten to {folder.path}")
+
+
+def _default_folder(settings: dict[str, Any]) -> Path:
+    """Named after the run, so that the same command resumes and another never collides."""
+    return Path("tailcast-runs") / hashlib.sha256(json.dumps(settings).encode()).hexdigest()[:10]

@@ -1,0 +1,41 @@
+"""The base random numbers that simulations transform."""
+
+import numpy as np
+from scipy import special
+from scipy.stats import qmc
+
+from tailcast._numerics import Array, Seed, clip_unit
+
+
+class Noise:
+    """Base draws for a number of paths, made on first use and then kept.
+
+    Asking twice for the same day and width gives the same numbers, so one object can serve every forecast
+    of a block. With ``quasi``, each day's draws are a scrambled Sobol set in random order: every row is
+    uniform, but together the rows cover the cube far more evenly than independent ones.
+    """
+
+    def __init__(self, paths: int, seed: Seed = None, *, quasi: bool = True) -> None:
+        self.paths = paths
+        self._quasi = quasi
+        self._entropy = int(np.random.default_rng(seed).integers(2**63))
+        self._uniforms: dict[tuple[int, int], Array] = {}
+        self._normals: dict[tuple[int, int], Array] = {}
+
+    def uniforms(self, width: int, day: int = 0) -> Array:
+        """Shape (width, paths)."""
+        if (width, day) not in self._uniforms:
+            rng = np.random.default_rng([self._entropy, width, day])
+            if self._quasi:
+                points = qmc.Sobol(width, rng=rng).random_base2((self.paths - 1).bit_length())
+                draws = rng.permutation(points[: self.paths]).T
+            else:
+                draws = rng.random((width, self.paths))
+            self._uniforms[width, day] = np.ascontiguousarray(clip_unit(draws))
+        return self._uniforms[width, day]
+
+    def normals(self, width: int, day: int = 0) -> Array:
+        """The normal scores of :meth:`uniforms`."""
+        if (width, day) not in self._normals:
+            self._normals[width, day] = special.ndtri(self.uniforms(width, day))
+        return self._normals[width, day]

@@ -1,0 +1,182 @@
+"""The Gaussian and t copulas."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Self
+
+import numpy as np
+from scipy import optimize, special
+
+from tailcast._numerics import Array
+from tailcast._numerics.noise import Noise
+from tailcast._numerics.student import chi2_from_normal, normal_from_t, t_with_log_kernel
+from tailcast.copulas._correlation import as_matrix, joint_constant, most_likely, repaired, unit_diagonal
+from tailcast.copulas.static import Distribution, Estimate, StaticCopula
+from tailcast.errors import InputError
+
+NU_BOUNDS = (2.0, 200.0)
+
+
+def quantiles_and_offset(scores: Array, nu: float) -> tuple[Array, Array]:
+    """The quantiles behind these normal scores, and the part of the log density that needs no correlation."""
+    if nu == math.inf:
+        return scores, 0.5 * (scores**2).sum(axis=0)
+    x, log_kernel = t_with_log_kernel(scores, nu)
+    return x, joint_constant(nu, len(scores)) + (nu + 1) / 2 * log_kernel.sum(axis=0)
+
+
+def base_draws(noise: Noise, dim: int, nu: float, day: int) -> Array:
+    """Uncorrelated normal or t vectors, of shape (dim, paths)."""
+    if nu == math.inf:
+        return noise.normals(dim, day)
+    # The mixing variable drives the joint tail, so it takes the first and most even Sobol coordinate.
+    normals = noise.normals(dim + 1, day)
+    return normals[1:] * np.sqrt(nu / chi2_from_normal(normals[0], nu))
+
+
+def to_uniforms(x: Array, nu: float) -> Array:
+    """The normal or t distribution function."""
+    return special.ndtr(x if nu == math.inf else normal_from_t(x, nu))
+
+
+@dataclass(frozen=True, eq=False)
+class Elliptical(Distribution):
+    """A t copula, or the Gaussian copula if ``nu`` is infinite."""
+
+    correlation: Array
+    nu: float
+
+    @property
+    def dim(self) -> int:  # type: ignore[override]
+        return len(self.correlation)
+
+    def tail_dependence(self) -> Array:
+        rho = self._rho
+        if self.nu == math.inf:
+            return np.zeros((len(rho), 2))
+        both = 2 * special.stdtr(self.nu + 1, -np.sqrt((self.nu + 1) * (1 - rho) / (1 + rho)))
+        return np.column_stack([both, both])
+
+    @property
+    def _rho(self) -> Array:
+        return self.correlation[np.triu_indices(self.dim, 1)]
+
+    def _log_density(self, u: Array) -> Array:
+        x, offset = quantiles_and_offset(special.ndtri(u), self.nu)
+        distances = (x * np.linalg.solve(self.correlation, x)).sum(axis=0)
+        cost = distances if self.nu == math.inf else (self.nu + self.dim) * np.log1p(distances / self.nu)
+        return offset - 0.5 * (np.linalg.slogdet(self.correlation)[1] + cost)
+
+    def _draw(self, noise: Noise, day: int) -> Array:
+        x = np.linalg.cholesky(self.correlation) @ base_draws(noise, self.dim, self.nu, day)
+        return to_uniforms(x, self.nu)
+
+    def _vector(self) -> Array:
+        return self._rho if self.nu == math.inf else np.append(self._rho, self.nu)
+
+    def _with_vector(self, vector: Array) -> Self:
+        upper = np.zeros((self.dim, self.dim))
+        upper[np.triu_indices(self.dim, 1)] = vector[: len(self._rho)]
+        return type(self)(upper + upper.T + np.eye(self.dim), self.nu if self.nu == math.inf else vector[-1])
+
+    def _names(self, pairs: Sequence[str]) -> list[str]:
+        names = ["rho"] if self.dim == 2 else [f"rho_{pair}" for pair in pairs]
+        return names if self.nu == math.inf else [*names, "nu"]
+
+    def _scores(self, u: Array) -> Array:
+        x, _ = quantiles_and_offset(special.ndtri(u), self.nu)
+        precision = np.linalg.inv(self.correlation)
+        pulled = precision @ x
+        i, j = np.triu_indices(self.dim, 1)
+        if self.nu == math.inf:
+            return pulled[i] * pulled[j] - precision[i, j, None]
+        weights = (self.nu + self.dim) / (self.nu + (x * pulled).sum(axis=0))
+        step = 1e-4 * self.nu
+        above, below = (
+            Elliptical(self.correlation, self.nu + move)._log_density(u) for move in (step, -step)
+        )
+        return np.vstack(
+            [weights * pulled[i] * pulled[j] - precision[i, j, None], (above - below) / (2 * step)]
+        )
+
+
+class _EllipticalCopula(StaticCopula):
+    def _tau_slopes(self, tau: Array) -> Array:
+        return np.diag(np.pi / 2 * np.cos(np.pi / 2 * tau))
+
+
+class Gaussian(_EllipticalCopula):
+    """The Gaussian copula, with a free correlation for each pair. It has no tail dependence."""
+
+    @staticmethod
+    def at(correlation: Any, dim: int | None = None) -> Elliptical:
+        """The copula at a correlation matrix, or at one correlation for all pairs of ``dim`` assets."""
+        return Elliptical(as_matrix(correlation, dim), math.inf)
+
+    def _maximise(self, u: Array, start: Elliptical | None) -> Estimate:
+        x, offset = quantiles_and_offset(special.ndtri(u), math.inf)
+        guess, notes = repaired(unit_diagonal(x @ x.T))
+        matrix, loglik = most_likely(x, math.inf, guess)
+        return Estimate(Elliptical(matrix, math.inf), loglik + offset.sum(), notes)
+
+    def _from_tau(self, tau: Array, u: Array) -> Estimate:
+        matrix, notes = repaired(np.sin(np.pi / 2 * tau))
+        law = Elliptical(matrix, math.inf)
+        return Estimate(law, law._log_density(u).sum(), notes)
+
+
+class Student(_EllipticalCopula):
+    """The t copula, with a free correlation for each pair and ``nu`` from 2 to 200.
+
+    With ``method="tau"`` the correlations come from Kendall's tau, and then ``nu`` from the likelihood.
+    """
+
+    @staticmethod
+    def at(correlation: Any, nu: float, dim: int | None = None) -> Elliptical:
+        """The copula at a correlation matrix, or at one correlation for all pairs of ``dim`` assets."""
+        if not 1 <= nu < math.inf:
+            raise InputError(f"nu must be finite and at least 1, not {nu}")
+        return Elliptical(as_matrix(correlation, dim), float(nu))
+
+    def _maximise(self, u: Array, start: Elliptical | None) -> Estimate:
+        scores = special.ndtri(u)
+        matrix, notes = repaired(unit_diagonal(scores @ scores.T))
+        if start is not None:
+            matrix = start.correlation
+
+        @cache
+        def profile(nu: float) -> Estimate:
+            nonlocal matrix
+            x, offset = quantiles_and_offset(scores, nu)
+            matrix, loglik = most_likely(x, nu, matrix)
+            return Estimate(Elliptical(matrix, nu), loglik + offset.sum(), notes)
+
+        return profile(best_nu(lambda nu: profile(nu).loglik, start.nu if start else None))
+
+    def _from_tau(self, tau: Array, u: Array) -> Estimate:
+        matrix, notes = repaired(np.sin(np.pi / 2 * tau))
+
+        def loglik(nu: float) -> float:
+            return float(Elliptical(matrix, nu)._log_density(u).sum())
+
+        nu = best_nu(loglik, None)
+        return Estimate(Elliptical(matrix, nu), loglik(nu), notes)
+
+
+def best_nu(loglik: Callable[[float], float], guess: float | None) -> float:
+    """Maximise over ``1 / nu``, in which the likelihood is close to a parabola."""
+    low, high, step = 1 / NU_BOUNDS[1], 1 / NU_BOUNDS[0], 0.004
+    if guess is not None:
+        centre = min(max(1 / guess, low + step), high - step)
+        left, middle, right = (loglik(1 / (centre + move)) for move in (-step, 0, step))
+        bend = 2 * middle - left - right
+        if bend > 0:
+            vertex = min(max(centre + step * (right - left) / (2 * bend), low), high)
+            if abs(vertex - centre) <= 2 * step:
+                return 1 / vertex
+    found = optimize.minimize_scalar(
+        lambda inverse: -loglik(1 / inverse), bounds=(low, high), method="bounded", options={"xatol": 1e-6}
+    )
+    return float(1 / found.x)

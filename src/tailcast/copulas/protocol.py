@@ -1,0 +1,33 @@
+"""What a copula must offer to work with every margin and tail."""
+
+from typing import Any, Protocol
+
+from tailcast._numerics import Array
+from tailcast._numerics.noise import Noise
+
+
+class CopulaFit(Protocol):
+    """A copula at given parameters."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Repairs and fallbacks that the estimation took; empty if none."""
+
+    def refilter(self, u: Any) -> "CopulaFit":
+        """The same parameters, brought up to the end of another sample."""
+
+    def simulate(self, noise: Noise, days: int) -> Array:
+        """Uniforms for the days after the sample, of shape (assets, days, paths).
+
+        ``noise.uniforms(width, day)`` gives base draws of shape (width, ``noise.paths``).
+        """
+
+
+class Copula(Protocol):
+    """A frozen specification of a copula."""
+
+    def fit(self, u: Any, start: Any = None) -> CopulaFit:
+        """Estimate it from uniforms, a column for each asset.
+
+        ``start`` is an earlier fit: a warm start, whose structure and families are kept if it selected any.
+        """

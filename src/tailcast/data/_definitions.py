@@ -1,0 +1,154 @@
+"""What each data set holds, and how it is built from its source files."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+from tailcast._resources import TABLES
+from tailcast.data._source_files import closes, stock_returns
+from tailcast.data.catalogue import sources
+from tailcast.data.returns import log_returns
+
+_STOCKS = "european_stocks"
+_MENA_CALENDAR = ("CAC40", "SP500", "MASI", "TUNINDEX")
+_DOLLAR_LEGS = ("GBPUSD", "EURUSD", "USDZAR")
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A data set's provenance. Periods are the dates of the first and the last return."""
+
+    name: str
+    description: str
+    papers: tuple[str, ...]
+    assets: tuple[str, ...]
+    period: tuple[str, str]
+    full_period: tuple[str, str]
+    #: Keys of the catalogue; none for the embedded rates.
+    sources: tuple[str, ...]
+    _build: Callable[["Dataset", Path], pd.DataFrame] = field(repr=False)
+    #: Assets that load only when named.
+    extra_assets: tuple[str, ...] = ()
+    #: Names that stand for several assets.
+    groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    _closed: tuple[str, ...] = field(default=(), repr=False)
+
+    def _calendar(self) -> pd.DatetimeIndex:
+        """The weekdays of the full period, less those on which every market that sets it was closed."""
+        days = pd.bdate_range(*self.full_period, name="date")
+        return days[~days.isin(pd.to_datetime(list(self._closed)))]
+
+
+@cache
+def banks() -> pd.DataFrame:
+    """The 47 banks of dcc_europe by the paper's mnemonic; ``source`` is empty for those that we lack."""
+    return pd.read_csv(TABLES / "banks.csv", index_col=0, keep_default_na=False)
+
+
+def _carried(key: str, dataset: Dataset, folder: Path) -> pd.Series:
+    """The last close on or before each day of the calendar, and the weekday before it."""
+    days = dataset._calendar()
+    days = days.insert(0, days[0] - pd.offsets.BDay())
+    return closes(sources()[key], folder).reindex(days, method="ffill")
+
+
+def _shilling_rates(dataset: Dataset, folder: Path) -> pd.DataFrame:
+    dollar, pound, euro, rand = (_carried(key, dataset, folder) for key in dataset.sources)
+    crosses = {"USD": dollar, "GBP": dollar * pound, "EUR": dollar * euro, "ZAR": dollar / rand}
+    return log_returns(pd.DataFrame(crosses))
+
+
+def _indices(dataset: Dataset, folder: Path) -> pd.DataFrame:
+    return log_returns(pd.DataFrame({key: _carried(key, dataset, folder) for key in dataset.sources}))
+
+
+def _banks(dataset: Dataset, folder: Path) -> pd.DataFrame:
+    def returns(source: str, column: str) -> pd.Series:
+        if source == _STOCKS:
+            return stock_returns(sources()[source], folder)[column].reindex(
+                dataset._calendar(), fill_value=0.0
+            )
+        return log_returns(_carried(source, dataset, folder))
+
+    chosen = banks().loc[list(dataset.assets)]
+    return pd.DataFrame(
+        dict(zip(chosen.index, map(returns, chosen["source"], chosen["column"]), strict=True))
+    )
+
+
+def _euro_rates(dataset: Dataset, folder: Path) -> pd.DataFrame:
+    from currency_converter import CURRENCY_FILE
+
+    rates = pd.read_csv(CURRENCY_FILE, index_col=0, parse_dates=True).sort_index().rename_axis("date")
+    return log_returns(1 / rates.loc[: dataset.full_period[1], [*dataset.assets, *dataset.extra_assets]])
+
+
+@cache
+def definitions() -> dict[str, Dataset]:
+    found = banks().query("source != ''")
+    countries = {str(country): tuple(rows.index) for country, rows in found.groupby("country", sort=False)}
+    bank_period, mena_period = ("2005-01-03", "2015-12-31"), ("2005-01-04", "2014-12-31")
+    ecb_period = ("1999-01-05", "2025-12-31")
+    listed = [
+        Dataset(
+            "ecb_rates",
+            "The euro value of four currencies, from the European Central Bank's reference rates.",
+            papers=(),
+            assets=("USD", "GBP", "JPY", "CHF"),
+            extra_assets=("SEK", "NOK", "AUD", "CAD", "NZD", "PLN", "CZK", "HUF", "ZAR", "SGD", "KRW"),
+            period=ecb_period,
+            full_period=ecb_period,
+            sources=(),
+            _build=_euro_rates,
+        ),
+        Dataset(
+            "kes_rates",
+            "Four currencies in Kenyan shillings: the dollar's market close, and crosses computed from it. "
+            "Every weekday, with the last close carried over holidays.",
+            papers=("evt_copula_kes",),
+            assets=("USD", "GBP", "EUR", "ZAR"),
+            period=("2004-11-02", "2018-02-26"),
+            full_period=("2003-01-27", "2022-02-22"),
+            sources=("USDKES", *_DOLLAR_LEGS),
+            _build=_shilling_rates,
+        ),
+        Dataset(
+            "european_banks",
+            "Shares of 33 banks in seven countries, without cash dividends. "
+            "Every weekday, with a zero return on holidays.",
+            papers=("dcc_europe",),
+            assets=tuple(found.index),
+            groups=countries,
+            period=bank_period,
+            full_period=("2003-07-02", "2016-12-27"),
+            sources=tuple(found["source"].unique()),
+            _build=_banks,
+        ),
+        Dataset(
+            "mena_indices",
+            "Six stock indices (DFM is Dubai; ADX, Abu Dhabi, is optional). The last close on or before each "
+            "day on which Paris, New York, Casablanca or Tunis traded.",
+            papers=("cvine_mena",),
+            assets=(*_MENA_CALENDAR, "TASI", "DFM"),
+            extra_assets=("ADX",),
+            period=mena_period,
+            full_period=mena_period,
+            sources=(*_MENA_CALENDAR, "TASI", "DFM", "ADX"),
+            _build=_indices,
+            _closed=("2008-03-21", *(f"{year}-01-01" for year in range(2005, 2015))),
+        ),
+        Dataset(
+            "uk_banks",
+            "Shares of five UK banks, without cash dividends. Every weekday, with a zero return on holidays.",
+            papers=("bayes_vine_uk", "ms_gjr_uk"),
+            assets=countries["UK"],
+            period=bank_period,
+            full_period=("2000-01-05", "2019-07-22"),
+            sources=(_STOCKS,),
+            _build=_banks,
+        ),
+    ]
+    return {dataset.name: dataset for dataset in listed}

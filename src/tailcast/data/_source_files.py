@@ -1,0 +1,53 @@
+"""Parsers for the catalogue's files. Checksums pin their bytes, so each layout is known exactly."""
+
+import warnings
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcast.data.catalogue import Source
+
+
+@cache
+def closes(source: Source, folder: Path) -> pd.Series:
+    """The closing prices in a file of one series, oldest first."""
+    path = source.location(folder)
+    if source.layout == "xts":
+        (series,) = _read_rda(path).values()
+        return series
+    if source.layout == "semicolon":
+        table, column, dates = pd.read_csv(path, sep=";", decimal=",", index_col=0), "PX_LAST", "%d/%m/%y"
+    elif source.layout == "investing":
+        table, column, dates = pd.read_csv(path, thousands=",", index_col=0), "Price", "mixed"
+    elif source.layout == "px_last":
+        table, column, dates = pd.read_csv(path, index_col=0), f"{source.key}PX_LAST", "%Y-%m-%d"
+    else:
+        table, column, dates = pd.read_csv(path, index_col=1), "<close>", "%Y%m%d"
+    series = table.loc[table.index.notna(), column].dropna()
+    return series.set_axis(pd.to_datetime(series.index, format=dates)).sort_index()
+
+
+@cache
+def stock_returns(source: Source, folder: Path) -> pd.DataFrame:
+    """The log returns in SystemicR's table, which holds simple returns."""
+    (table,) = _read_rda(source.location(folder)).values()
+    dates = pd.to_datetime(table.pop("Date").astype(str), format="%d/%m/%Y")
+    return pd.DataFrame(
+        np.log1p(table.to_numpy(dtype=float)), pd.DatetimeIndex(dates), map(str, table.columns)
+    )
+
+
+def _read_rda(path: Path) -> dict[str, Any]:
+    import rdata
+
+    def xts(values: Any, attributes: Any) -> pd.Series:
+        return pd.Series(np.ravel(values), pd.to_datetime(attributes["index"], unit="s"))
+
+    constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, "xts": xts}
+    with warnings.catch_warnings():
+        # The files carry a time stamp of a class that rdata does not know and we do not need.
+        warnings.filterwarnings("ignore", "Missing constructor")
+        return rdata.read_rda(path, constructor_dict=constructors)

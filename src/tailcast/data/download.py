@@ -1,0 +1,67 @@
+"""Downloading source files. No other part of tailcast uses the network."""
+
+import logging
+import os
+from collections.abc import Callable, Iterable
+from itertools import count
+from pathlib import Path
+from urllib.parse import quote
+
+import pooch
+
+from tailcast.data.catalogue import Source, mark_format
+
+PUBLIC_HOST = "https://raw.githubusercontent.com"
+MIRROR_VARIABLE = "TAILCAST_MIRROR"
+RETRIES = 2
+
+
+class DownloadError(OSError):
+    """Some files could not be fetched. Those that could are in place."""
+
+
+def download(
+    wanted: Iterable[Source], folder: Path, mirror: str | None, report: Callable[[str], object]
+) -> list[Path]:
+    """Fetch what is not yet there. A file gets its name only after its checksum has been verified."""
+    host = (mirror or os.environ.get(MIRROR_VARIABLE) or PUBLIC_HOST).rstrip("/")
+    fetched, failures = [], []
+    for source in wanted:
+        state, location = source.state(folder), source.location(folder)
+        if state == "present":
+            continue
+        location.parent.mkdir(parents=True, exist_ok=True)
+        mark_format(folder)
+        if state == "damaged":
+            report(f"{location} has the wrong checksum; kept as {_set_aside(location).name}")
+        address = f"{host}/{source.repo}/{source.commit}/{quote(source.path)}"
+        try:
+            _retrieve(address, location, source.sha256)
+        except (OSError, ValueError) as error:
+            failures.append(f"{address}: {error}")
+            report(f"failed  {source.repo}/{source.path}")
+        else:
+            fetched.append(location)
+            report(f"fetched {source.repo}/{source.path}")
+    if failures:
+        lines = "\n".join(f"  {failure}" for failure in failures)
+        raise DownloadError(f"could not fetch {len(failures)} file(s) in {RETRIES + 1} tries each:\n{lines}")
+    return fetched
+
+
+def _retrieve(address: str, location: Path, sha256: str) -> None:
+    name = location.name
+    store = pooch.Pooch(location.parent, "", {name: f"sha256:{sha256}"}, {name: address}, RETRIES)
+    logger = pooch.get_logger()
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    try:
+        store.fetch(name)
+    finally:
+        logger.setLevel(level)
+
+
+def _set_aside(location: Path) -> Path:
+    """A file that fails its checksum may be the user's own edit, so it is never replaced."""
+    names = (location.with_name(f"{location.name}.damaged-{number}") for number in count(1))
+    return location.rename(next(name for name in names if not name.exists()))

@@ -1,0 +1,89 @@
+"""The unit of work of a rolling run: a block of consecutive forecast days.
+
+A block depends on the data, the settings and its own first date, and on no other block. That is why a run
+gives the same numbers on any number of workers, and after a resume.
+"""
+
+import zlib
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import ThreadpoolController
+
+from tailcast._checks import day_name
+from tailcast._numerics import Array
+from tailcast._numerics.noise import Noise
+from tailcast.errors import FitError, InputError
+from tailcast.forecasting.model import Due, Question, Refit, RiskModel, State, Window, status_of
+
+#: How many earlier windows are tried when a block's first window has no estimate.
+LOOK_BACK = 50
+
+
+@dataclass(frozen=True)
+class BlockResult:
+    #: Shape (days, levels, 2): VaR and ES.
+    risk: Array
+    status: list[str]
+
+
+@dataclass(frozen=True)
+class Block:
+    """Forecasts for ``dates``. ``history`` ends on the day before the last of them."""
+
+    model: RiskModel
+    history: Array
+    assets: pd.Index
+    dates: pd.Index
+    #: ``None`` for an expanding window.
+    window: int | None
+    question: Question
+    refit: Refit
+    draws: int
+    seed: int
+
+    def run(self) -> BlockResult:
+        # Threads gain nothing on matrices this small, and their number can change the last digits.
+        with _thread_pools().limit(limits=1):
+            noise = Noise(self.draws, self._seed)
+            risk, status = np.empty((len(self.dates), len(self.question.levels), 2)), []
+            state = None
+            for day, date in enumerate(self.dates):
+                try:
+                    state = self._update(day, state, self.refit._due(day)) if day else self._first_state()
+                except (FitError, InputError) as error:
+                    raise type(error)(f"in the window before {day_name(date)}: {error}") from error
+                risk[day] = state._risk(self.question, noise, 1)
+                status.append(status_of(state.notes))
+        return BlockResult(risk, status)
+
+    def _first_state(self) -> State:
+        try:
+            return self._update(0, None, Due())
+        except FitError:
+            spare = len(self.history) - len(self.dates) + 1 - (self.window or LOOK_BACK)
+            for back in range(1, min(LOOK_BACK, spare) + 1):
+                try:
+                    earlier = self._update(-back, None, Due())
+                except FitError:
+                    continue
+                return self._update(0, earlier, Due())
+            raise
+
+    def _update(self, day: int, previous: Any, due: Due) -> State:
+        end = len(self.history) - len(self.dates) + 1 + day
+        rows = self.history[0 if self.window is None else end - self.window : end]
+        return self.model._update(Window(rows, self.assets, self._seed + day), self.question, previous, due)
+
+    @cached_property
+    def _seed(self) -> int:
+        """The run's seed, the block's first date, and room below for a day's number."""
+        return (self.seed << 64) + (zlib.crc32(day_name(self.dates[0]).encode()) << 32) + LOOK_BACK
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

@@ -1,0 +1,117 @@
+"""What the rolling engine and the forecaster ask of a risk model."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Protocol
+
+import pandas as pd
+
+from tailcast._checks import whole_number
+from tailcast._numerics import Array
+from tailcast._numerics.noise import Noise
+
+_SHORTEST_BLOCK = 50
+
+
+class Due(NamedTuple):
+    """Which parts of a model are to be estimated today; the others are only filtered."""
+
+    margins: bool = True
+    copula: bool = True
+    structure: bool = True
+
+
+@dataclass(frozen=True)
+class Refit:
+    """How many days pass between estimates of each part of a model.
+
+    Between estimates, volatilities and correlations still follow each new return.
+
+    Parameters
+    ----------
+    margins
+        The margins, or their posteriors, with their tails.
+    copula
+        The copula's parameters.
+    structure
+        A vine's structure and families. The default is once in each block of about 50 days.
+    """
+
+    margins: int = 1
+    copula: int = 1
+    structure: int | None = None
+
+    def __post_init__(self) -> None:
+        whole_number("the refit interval of the margins", self.margins)
+        whole_number("the refit interval of the copula", self.copula)
+        if self.structure is not None:
+            whole_number("the refit interval of the structure", self.structure)
+
+    def every(self, days: int) -> "Refit":
+        """Margins and copula every ``days``; the structure's interval rises to a multiple of that."""
+        days = whole_number("refit", days)
+        structure = self.structure and days * math.ceil(self.structure / days)
+        return replace(self, margins=days, copula=days, structure=structure)
+
+    @property
+    def block(self) -> int:
+        """The days in a block of a rolling run: each block begins on a day when every clock is due."""
+        cycle = math.lcm(self.margins, self.copula, self.structure or 1)
+        return cycle * math.ceil(_SHORTEST_BLOCK / cycle)
+
+    def _due(self, day: int) -> Due:
+        structure = day % (self.structure or self.block) == 0
+        return Due(day % self.margins == 0, structure or day % self.copula == 0, structure)
+
+
+@dataclass(frozen=True)
+class Window:
+    """The past that one estimate may see: log returns of shape (days, assets)."""
+
+    returns: Array
+    assets: pd.Index
+    #: For models whose estimation is random.
+    seed: int
+    #: Left out in rolling runs, where nobody reads the labels and making them takes time.
+    dates: pd.Index | None = None
+
+    def series(self, position: int) -> Any:
+        values = self.returns[:, position]
+        return values if self.dates is None else pd.Series(values, self.dates, name=self.assets[position])
+
+
+@dataclass(frozen=True)
+class Question:
+    """Whose risk is wanted, and at which levels."""
+
+    weights: Array
+    levels: tuple[float, ...]
+
+
+class State(Protocol):
+    """A model brought up to the end of a window."""
+
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+
+    def _risk(self, question: Question, noise: Noise, horizon: int) -> Array:
+        """Shape (levels, 2): VaR and ES."""
+
+
+class RiskModel(ABC):
+    """The base of every model that :func:`~tailcast.roll` can run."""
+
+    refit: Refit
+
+    @abstractmethod
+    def fit(self, returns: Any, seed: int = 1) -> Any:
+        """Estimate on daily log returns, as fractions. The result has a ``forecast`` method."""
+
+    @abstractmethod
+    def _update(self, window: Window, question: Question, previous: Any, due: Due) -> State:
+        """Today's state, from yesterday's if there is one."""
+
+
+def status_of(notes: tuple[str, ...]) -> str:
+    return "; ".join(notes) or "ok"

@@ -1,0 +1,90 @@
+"""A portfolio's returns, weights and loss."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcast._checks import finite_vector
+from tailcast._numerics import Array
+from tailcast.errors import InputError
+
+Weights = Mapping[str, float] | pd.Series | Sequence[float] | Array | None
+
+#: A simulated price at most doubles in a day. Without a cap, heavy-tailed log returns give a short
+#: position an infinite expected shortfall.
+MAX_LOG_GAIN = math.log(2)
+#: Weights whose absolute values sum to more than this are taken for percentages or amounts of money.
+MAX_GROSS_EXPOSURE = 20
+#: No traded asset moves this much on an average day; even Greek banks in 2015 moved half as much.
+_MAX_MEAN_MOVE = 0.15
+
+
+def checked_returns(returns: Any) -> pd.DataFrame:
+    """Log returns as fractions, with a named column for each asset, in order and without gaps."""
+    table = pd.DataFrame(returns).rename(columns=str)
+    if table.empty:
+        raise InputError("there are no returns")
+    if not table.columns.is_unique:
+        raise InputError(f"two columns are named {table.columns[table.columns.duplicated()][0]}")
+    if not (table.index.is_monotonic_increasing and table.index.is_unique):
+        raise InputError("returns must have one row for each date, oldest first")
+    for asset, series in table.items():
+        values = finite_vector(series)
+        move = np.abs(values).mean()
+        if values.min() == values.max():
+            raise InputError(f"{asset} is constant, so it has no risk to model; leave it out")
+        if values.min() > 0 and (move > _MAX_MEAN_MOVE or np.diff(values).std() < 0.5 * values.std()):
+            raise InputError(f"{asset} looks like prices, not returns; pass tailcast.log_returns(prices)")
+        if move > _MAX_MEAN_MOVE:
+            raise InputError(
+                f"{asset} moves by {move:.2f} on an average day, which looks like percent; "
+                "a portfolio model needs returns as fractions, so divide by 100"
+            )
+    return table.astype(float)
+
+
+def checked_weights(weights: Weights, assets: Sequence[str]) -> Array:
+    """Fractions of the portfolio's value, in the assets' order. What they leave of 1 is cash."""
+    if weights is None:
+        return np.full(len(assets), 1 / len(assets))
+    if isinstance(weights, Mapping | pd.Series):
+        named = {str(name): weight for name, weight in weights.items()}
+        if unknown := [name for name in named if name not in assets]:
+            raise InputError(
+                f"a weight is given for {', '.join(unknown)}, but the assets are {', '.join(assets)}"
+            )
+        if missing := [name for name in assets if name not in named]:
+            raise InputError(f"no weight is given for {', '.join(missing)}; give 0 to hold none")
+        weights = [named[name] for name in assets]
+    vector = np.array(weights, dtype=float)
+    if vector.shape != (len(assets),):
+        raise InputError(f"{vector.size} weights are given for the {len(assets)} assets {', '.join(assets)}")
+    if not np.isfinite(vector).all() or not vector.any():
+        raise InputError("weights must be finite numbers, and not all zero")
+    if np.abs(vector).sum() > MAX_GROSS_EXPOSURE:
+        raise InputError(
+            f"the weights' absolute values sum to {np.abs(vector).sum():g}; "
+            "weights are fractions of the portfolio's value, so for 60% give 0.6"
+        )
+    return vector
+
+
+def daily_losses(returns: Array, weights: Array) -> Array:
+    """Each day's fall in value, from log returns of shape (days, assets)."""
+    return -(np.expm1(returns) * weights).sum(axis=1)
+
+
+def position_losses(paths: Array, weights: Array) -> Array:
+    """What each position loses over simulated paths of log returns, shape (assets, days, paths).
+
+    The portfolio is rebalanced daily, and stops trading if it is wiped out. The result has shape
+    (assets, paths), in fractions of the starting value, and sums over assets to the portfolio's loss.
+    """
+    gains = weights[:, None, None] * np.expm1(np.minimum(paths, MAX_LOG_GAIN))
+    losses = -gains[:, 0]
+    for day in range(1, paths.shape[1]):
+        losses -= np.maximum(1 - losses.sum(axis=0), 0) * gains[:, day]
+    return losses

@@ -1,0 +1,243 @@
+"""ARMA-GJR-GARCH margins."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcast._checks import finite_vector, one_of, series_name, whole_number
+from tailcast._numerics import Array, Seed
+from tailcast._numerics.inference import Likelihood, jacobian, newey_west, standard_errors
+from tailcast._numerics.optimise import Optimum
+from tailcast.errors import FitError, InputError
+from tailcast.margins import _garch_kernels as kernels
+from tailcast.margins._garch_kernels import ALPHA, AR, BETA, GAMMA, MA, MU, NAMES, NU, OMEGA, TILT
+from tailcast.margins._garch_search import Search
+from tailcast.margins._series import index_of, varying_returns
+from tailcast.margins.laws import HansenSkewT, Normal, SkewT, StudentT
+
+DISTRIBUTIONS = ("normal", "t", "skew-t", "hansen-skew-t")
+
+
+@dataclass(frozen=True)
+class Garch:
+    r"""An ARMA mean with a GARCH(1,1) or GJR variance.
+
+    .. math::
+
+        r_t - \mu = \phi (r_{t-1} - \mu) + \theta e_{t-1} + e_t, \qquad e_t = \sigma_t z_t,
+
+        \sigma_t^2 = \omega + (\alpha + \gamma 1[e_{t-1} < 0]) e_{t-1}^2 + \beta \sigma_{t-1}^2.
+
+    As in rugarch, the first shock is :math:`r_1 - \mu` and the first variance is the mean squared shock.
+
+    Parameters
+    ----------
+    ar, ma
+        0 or 1. For higher orders use :class:`ArchMargin`.
+    leverage
+        Whether falls move the variance differently from rises. ``gamma1`` may be negative, down to ``-alpha1``.
+    dist
+        ``"normal"``, ``"t"``, ``"skew-t"`` (Fernandez-Steel) or ``"hansen-skew-t"``.
+    stationary
+        Whether persistence is capped at 0.999.
+    """
+
+    ar: int = 0
+    ma: int = 0
+    leverage: bool = False
+    dist: str = "normal"
+    stationary: bool = True
+
+    def __post_init__(self) -> None:
+        one_of("dist", self.dist, DISTRIBUTIONS)
+        if self.ar not in (0, 1) or self.ma not in (0, 1):
+            raise InputError(
+                f"ar and ma must be 0 or 1, not {self.ar} and {self.ma}; see ArchMargin for more"
+            )
+
+    def fit(self, series: Any, start: "GarchFit | None" = None) -> "GarchFit":
+        """Estimate by joint maximum likelihood, on any scale.
+
+        Several starts are tried, unless ``start``, an earlier fit of this specification, leads to an optimum.
+        """
+        values = varying_returns(series)
+        scale = float(values.std())
+        warm = start._optimum if start is not None and start.spec == self else None
+        optimum = self._search.run(values / scale, warm)
+        if not math.isfinite(optimum.loglik):
+            raise FitError(f"the GARCH likelihood of {series_name(series)} is not finite at any start")
+        theta = self._search.parameters(optimum.point) * _units(scale)
+        loglik = optimum.loglik - len(values) * math.log(scale)
+        return GarchFit(self, loglik, optimum.converged, theta, values, index_of(series), optimum)
+
+    def filter(self, series: Any, params: Mapping[str, float] | pd.Series) -> "GarchFit":
+        """Run the model through a series at fixed parameters, given in the series' units."""
+        return _filtered(self, self._vector(params), series, True, None)
+
+    def simulate(self, params: Mapping[str, float] | pd.Series, days: int, seed: Seed = None) -> pd.Series:
+        """One path of returns, after a burn-in of 500 days."""
+        theta, burn_in = self._vector(params), 500
+        uniforms = np.random.default_rng(seed).random((whole_number("days", days) + burn_in, 1))
+        path = kernels.run_forward(theta, theta[MU], theta[OMEGA], self._law(theta).ppf(uniforms))
+        return pd.Series(path[burn_in:, 0])
+
+    @cached_property
+    def _free(self) -> tuple[int, ...]:
+        optional = {AR: self.ar, MA: self.ma, GAMMA: self.leverage}
+        optional |= {NU: self.dist != "normal", TILT: "skew" in self.dist}
+        return tuple(place for place in range(len(NAMES)) if optional.get(place, True))
+
+    @property
+    def _names(self) -> list[str]:
+        return [NAMES[place] for place in self._free]
+
+    @cached_property
+    def _search(self) -> Search:
+        return Search(self._free, self.stationary)
+
+    def _vector(self, params: Mapping[str, float] | pd.Series) -> Array:
+        given = dict(params)
+        if set(given) != set(self._names):
+            raise InputError(f"this model takes the parameters {self._names}, not {list(given)}")
+        theta = np.array([given.get(name, math.inf if name == "nu" else 0.0) for name in NAMES], dtype=float)
+        if not (theta[OMEGA] > 0 and min(theta[ALPHA], theta[ALPHA] + theta[GAMMA], theta[BETA]) > -1e-9):
+            raise InputError(
+                "a positive variance needs omega > 0, and alpha1, alpha1 + gamma1 and beta1 >= 0"
+            )
+        if self.dist == "skew-t":
+            theta[TILT] = SkewT(theta[NU], theta[TILT]).tilt
+        self._law(theta)
+        return theta
+
+    def _law(self, theta: Array) -> Normal | StudentT:
+        nu, tilt = float(theta[NU]), float(theta[TILT])
+        if self.dist == "skew-t":
+            return SkewT(nu, float(SkewT.skew_of(tilt)))
+        if self.dist == "hansen-skew-t":
+            return HansenSkewT(nu, tilt)
+        return StudentT(nu) if self.dist == "t" else Normal()
+
+
+@dataclass(frozen=True, eq=False)
+class GarchFit(Likelihood):
+    """A :class:`Garch` at given parameters, filtered through a series. Everything is in the series' units."""
+
+    spec: Garch
+    loglik: float
+    converged: bool
+    _theta: Array = field(repr=False)
+    _values: Array = field(repr=False)
+    _index: pd.Index | None = field(repr=False)
+    _optimum: Optimum | None = field(repr=False)
+
+    @property
+    def nobs(self) -> int:
+        return len(self._values)
+
+    @property
+    def params(self) -> pd.Series:
+        theta = self._theta.copy()
+        if self.spec.dist == "skew-t":
+            theta[TILT] = SkewT.skew_of(theta[TILT])
+        return pd.Series(theta[list(self.spec._free)], self.spec._names)
+
+    @cached_property
+    def std_errors(self) -> pd.Series:
+        """Robust errors: a sandwich with Newey-West scores at lag ``floor(1.2 n^(1/3))``, as in rugarch."""
+        return self._errors(robust=True)
+
+    @cached_property
+    def classical_std_errors(self) -> pd.Series:
+        """Errors from the observed information alone, valid if the innovation law is right."""
+        return self._errors(robust=False)
+
+    @cached_property
+    def law(self) -> Normal | StudentT:
+        """The fitted law of the innovations."""
+        return self.spec._law(self._theta)
+
+    @property
+    def persistence(self) -> float:
+        """``alpha1 + beta1 + gamma1 E[z^2; z < 0]``; the variance is stationary if this is below 1."""
+        theta = self._theta
+        return float(theta[ALPHA] + theta[BETA] + theta[GAMMA] * self.law.downside_variance)
+
+    @cached_property
+    def innovations(self) -> Array:
+        """:attr:`residuals` as a plain array."""
+        shocks, variances = self._path
+        return shocks / np.sqrt(variances[:-1])
+
+    @property
+    def residuals(self) -> pd.Series:
+        """Standardised residuals: each shock over its conditional standard deviation."""
+        return pd.Series(self.innovations, self._index)
+
+    @property
+    def mean(self) -> pd.Series:
+        """Each day's conditional mean."""
+        return pd.Series(self._values - self._path[0], self._index)
+
+    @property
+    def volatility(self) -> pd.Series:
+        """Each day's conditional standard deviation, from the returns before that day."""
+        return pd.Series(np.sqrt(self._path[1][:-1]), self._index)
+
+    @property
+    def next_mean(self) -> float:
+        """The conditional mean of the day after the sample."""
+        mu, ar, ma = self._theta[:OMEGA]
+        return float(mu + ar * (self._values[-1] - mu) + ma * self._path[0][-1])
+
+    @property
+    def next_volatility(self) -> float:
+        """The conditional standard deviation of the day after the sample."""
+        return math.sqrt(self._path[1][-1])
+
+    def refilter(self, series: Any) -> "GarchFit":
+        """The same parameters, run through another series."""
+        return _filtered(self.spec, self._theta, series, self.converged, self._optimum)
+
+    def simulate(self, innovations: Array) -> Array:
+        """The returns that follow the sample, given future innovations. Both have shape (days, paths)."""
+        return kernels.run_forward(self._theta, self.next_mean, self._path[1][-1], innovations)
+
+    @cached_property
+    def _path(self) -> tuple[Array, Array]:
+        return kernels.filter_path(self._values, self._theta)
+
+    def _errors(self, *, robust: bool) -> pd.Series:
+        free, scale = list(self.spec._free), float(self._values.std())
+        units = _units(scale)
+        theta, y = self._theta / units, self._values / scale
+
+        def scores(point: Array) -> Array:
+            moved = theta.copy()
+            moved[free] = point
+            return kernels.loglik_and_scores(y, moved)[1][free]
+
+        steps = 1e-5 * np.maximum(np.abs(theta), 1e-2)
+        steps[OMEGA] = 1e-4 * theta[OMEGA]
+        information = -jacobian(lambda point: scores(point).sum(axis=1), theta[free], steps[free])
+        spread = newey_west(scores(theta[free]), int(1.2 * len(y) ** (1 / 3))) if robust else None
+        if self.spec.dist == "skew-t":
+            units[TILT] = SkewT.skew_of(theta[TILT]) / (1 - theta[TILT] ** 2)
+        return pd.Series(standard_errors(information, spread) * units[free], self.spec._names)
+
+
+def _units(scale: float) -> Array:
+    """What each parameter is multiplied by when the series is multiplied by ``scale``."""
+    units = np.ones(len(NAMES))
+    units[MU], units[OMEGA] = scale, scale**2
+    return units
+
+
+def _filtered(spec: Garch, theta: Array, series: Any, converged: bool, optimum: Optimum | None) -> GarchFit:
+    values = finite_vector(series, at_least=2)
+    loglik = kernels.loglik_and_scores(values, theta)[0]
+    return GarchFit(spec, loglik, converged, theta, values, index_of(series), optimum)

@@ -8,15 +8,17 @@ from tailcast.errors import FitError, InputError, MissingDataError
 if TYPE_CHECKING:
     from tailcast import backtests, copulas, diagnostics, margins, tails
     from tailcast.data import datasets, log_returns, read_prices
-    from tailcast.forecasting import CopulaModel, Refit, preset, roll
+    from tailcast.forecasting import CopulaModel, DccGarch, PortfolioModel, Refit, preset, roll
 
 __version__ = "0.1.0"
 
 __all__ = [
     "CopulaModel",
+    "DccGarch",
     "FitError",
     "InputError",
     "MissingDataError",
+    "PortfolioModel",
     "Refit",
     "backtests",
     "copulas",
@@ -32,7 +34,7 @@ __all__ = [
 
 _HOMES = {
     **dict.fromkeys(["datasets", "log_returns", "read_prices"], "data"),
-    **dict.fromkeys(["CopulaModel", "Refit", "preset", "roll"], "forecasting"),
+    **dict.fromkeys(["CopulaModel", "DccGarch", "PortfolioModel", "Refit", "preset", "roll"], "forecasting"),
 }
 
 

@@ -17,9 +17,7 @@ _COUNT = click.IntRange(min=1)
 def _portfolio_options(command: Callable[..., None]) -> Callable[..., None]:
     options = [
         click.argument("files", metavar="[FILE]...", nargs=-1, type=click.Path(path_type=Path)),
-        click.option(
-            "--dataset", metavar="NAME", help="A data set of `tailcast data list`, in place of files."
-        ),
+        click.option("--dataset", metavar="NAME", help="A data set of `tailcast data list`, in place of files."),
         click.option("--all-dates", is_flag=True, help="All of a data set's dates, not the paper's period."),
         click.option("--simulated", is_flag=True, help="A paper data set's simulated twin."),
         click.option("--assets", metavar="A,B", help="Keep only these assets."),
@@ -76,12 +74,8 @@ def tailcast() -> None:
 @click.option("--days", metavar="N", type=_COUNT, help="Test only the last N days.")
 @click.option("--expanding", is_flag=True, help="Keep all earlier days; --window is the least history.")
 @click.option("--refit", metavar="N", type=_COUNT, help="Days between estimates.  [default: the model's own]")
-@click.option(
-    "--draws", metavar="N", type=_COUNT, default=5000, show_default=True, help="Simulated paths a day."
-)
-@click.option(
-    "--jobs", metavar="N", type=int, default=1, show_default=True, help="Worker processes; -1 for all cores."
-)
+@click.option("--draws", metavar="N", type=_COUNT, default=5000, show_default=True, help="Simulated paths a day.")
+@click.option("--jobs", metavar="N", type=int, default=1, show_default=True, help="Worker processes; -1 for all cores.")
 @click.option(
     "--out",
     metavar="DIR",
@@ -116,9 +110,7 @@ def list_data(files: bool) -> None:
 
 @data.command()
 @click.argument("names", metavar="[NAME]...", nargs=-1)
-@click.option(
-    "--mirror", metavar="URL", help="A server of <owner>/<repo>/<commit>/<path>, in place of GitHub."
-)
+@click.option("--mirror", metavar="URL", help="A server of <owner>/<repo>/<commit>/<path>, in place of GitHub.")
 def fetch(names: tuple[str, ...], mirror: str | None) -> None:
     """Show the sources and terms of the named data sets, or of all, and download them.
 

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox, het_arch
-from statsmodels.tsa.stattools import adfuller
+from statsmodels.tsa.stattools import acf, adfuller
 
-from tailcast._checks import finite_vector, series_name
+from tailcast._checks import finite_vector, one_of, series_name
 from tailcast._results import TestResult
 from tailcast.errors import InputError
 
-__all__ = ["adf", "arch_lm", "describe", "jarque_bera", "ljung_box", "moments", "uniformity"]
+__all__ = ["adf", "arch_lm", "describe", "jarque_bera", "ljung_box", "moments", "multivariate_arch", "uniformity"]
 
 
 def _varying(series: Any, at_least: int) -> Any:
@@ -75,6 +75,41 @@ def uniformity(u: Any) -> TestResult:
     """
     result = stats.kstest(finite_vector(u), "uniform")
     return TestResult(float(result.statistic), float(result.pvalue))
+
+
+def multivariate_arch(returns: Any, lags: int = 10, test: str = "portmanteau") -> TestResult:
+    """Tsay's tests of no ARCH effect in several series at once, as in R's MTS.
+
+    Parameters
+    ----------
+    test
+        ``"portmanteau"`` tests every cross-correlation of the squares, and ``"robust"`` does so after dropping
+        the 5% most outlying days. ``"distance"`` is Ljung-Box on each day's squared Mahalanobis distance, and
+        ``"rank"`` uses the ranks of those distances.
+    """
+    one_of("test", test, ("portmanteau", "robust", "distance", "rank"))
+    x = np.column_stack([_varying(series, 2 * lags + 2) for _, series in pd.DataFrame(returns).items()])
+    centred = x - x.mean(axis=0)
+    distances = (centred @ np.linalg.inv(np.atleast_2d(np.cov(x.T))) * centred).sum(axis=1)
+    if test == "distance":
+        return ljung_box(distances, lags)
+    if test == "rank":
+        return _rank_portmanteau(distances, lags)
+    squares = x[distances <= np.quantile(distances, 0.95)] ** 2 if test == "robust" else x**2
+    whitened, n, statistic = np.linalg.qr(squares - squares.mean(axis=0))[0], len(squares), 0.0
+    for lag in range(1, lags + 1):
+        later = whitened[lag:] - whitened[lag:].mean(axis=0)
+        statistic += ((later.T @ whitened[:-lag]) ** 2).sum() * n**2 / (n - lag)
+    return TestResult.chi_squared(statistic, lags * x.shape[1] ** 2)
+
+
+def _rank_portmanteau(values: Any, lags: int) -> TestResult:
+    """Rank autocorrelations, standardised by their exact moments (Dufour and Roy 1986)."""
+    n, lag = float(len(values)), np.arange(1, lags + 1)
+    mean = -(n - lag) / (n * (n - 1))
+    variance = 5 * n**4 - (5 * lag + 9) * n**3 + 9 * (lag - 2) * n**2 + 2 * lag * (5 * lag + 8) * n + 16 * lag**2
+    variance /= 5 * (n - 1) ** 2 * n**2 * (n + 1)
+    return TestResult.chi_squared(((acf(stats.rankdata(values), nlags=lags)[1:] - mean) ** 2 / variance).sum(), lags)
 
 
 def describe(returns: pd.DataFrame | pd.Series, lags: Sequence[int] = (10, 20)) -> pd.DataFrame:

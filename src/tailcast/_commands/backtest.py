@@ -9,6 +9,7 @@ import click
 
 from tailcast._commands.inputs import load_portfolio, warn
 from tailcast.forecasting import preset
+from tailcast.forecasting._workers import check_jobs
 from tailcast.forecasting.folder import RunFolder, fingerprint
 from tailcast.forecasting.rolling import make_plan
 from tailcast.reporting.runs import forecasts_table, spreadsheet_csv, tests_table, tests_text
@@ -28,6 +29,7 @@ def run(
     overwrite: bool,
     **source: Any,
 ) -> None:
+    check_jobs(jobs)
     specs = {name: preset(name) for name in models}
     portfolio = load_portfolio(**source)
     shared: dict[str, Any] = {"window": window, "levels": levels, "days": days, "expanding": expanding}
@@ -36,8 +38,7 @@ def run(
     settings = {"data": fingerprint(portfolio.returns), "models": list(specs), **shared}
     folder = RunFolder.open(out or _default_folder(settings), settings, overwrite=overwrite)
     runs = {
-        name: plan.run(jobs=jobs, progress=name, checkpoints=folder.checkpoints(name))
-        for name, plan in plans.items()
+        name: plan.run(jobs=jobs, progress=name, checkpoints=folder.checkpoints(name)) for name, plan in plans.items()
     }
     tests = tests_table(runs)
     folder.write("forecasts.csv", spreadsheet_csv(forecasts_table(runs)))
@@ -48,9 +49,7 @@ def run(
             warn(f"{name} took a fallback on {count} days; see the status column of forecasts.csv")
     dates = next(iter(runs.values())).loss.index
     assets = ", ".join(portfolio.returns.columns)
-    click.echo(
-        f"{portfolio.label} ({assets}): {len(dates)} days, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}\n"
-    )
+    click.echo(f"{portfolio.label} ({assets}): {len(dates)} days, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}\n")
     click.echo(tests_text(tests))
     click.echo(f"\nWritten to {folder.path}")
 

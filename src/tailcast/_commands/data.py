@@ -12,13 +12,9 @@ def show(files: bool) -> None:
     for dataset in map(datasets.info, datasets.names()):
         states = [source.state(folder) for source in datasets.sources_of([dataset.name])]
         absent = len(states) - states.count("present")
-        state = (
-            "embedded" if not states else f"missing {absent} of {len(states)} files" if absent else "present"
-        )
+        state = "embedded" if not states else f"missing {absent} of {len(states)} files" if absent else "present"
         period = " to ".join(dataset.period)
-        row = (
-            f"{dataset.name:<16}{len(dataset.assets):>6}  {period:<26}{state:<24}{', '.join(dataset.papers)}"
-        )
+        row = f"{dataset.name:<16}{len(dataset.assets):>6}  {period:<26}{state:<24}{', '.join(dataset.papers)}"
         click.echo(row.rstrip())
     if files:
         click.echo()
@@ -30,9 +26,7 @@ def show(files: bool) -> None:
 def fetch(names: tuple[str, ...], mirror: str | None) -> None:
     wanted = datasets.sources_of(names)
     click.echo("Sources:")
-    for repo, origin, licence in dict.fromkeys(
-        (source.repo, source.origin, source.licence) for source in wanted
-    ):
+    for repo, origin, licence in dict.fromkeys((source.repo, source.origin, source.licence) for source in wanted):
         click.echo(f"  {repo}: {origin}. Repository's licence: {licence}.")
     click.echo(f"\n{catalogue.TERMS}\n")
     fetched = datasets.fetch(*names, mirror=mirror, report=lambda line: click.echo(line, err=True))

@@ -1,5 +1,7 @@
 """The base random numbers that simulations transform."""
 
+from collections.abc import Callable, Hashable
+
 import numpy as np
 from scipy import special
 from scipy.stats import qmc
@@ -21,6 +23,7 @@ class Noise:
         self._entropy = int(np.random.default_rng(seed).integers(2**63))
         self._uniforms: dict[tuple[int, int], Array] = {}
         self._normals: dict[tuple[int, int], Array] = {}
+        self._derived: dict[Hashable, tuple[tuple[object, ...], Array]] = {}
 
     def uniforms(self, width: int, day: int = 0) -> Array:
         """Shape (width, paths)."""
@@ -39,3 +42,10 @@ class Noise:
         if (width, day) not in self._normals:
             self._normals[width, day] = special.ndtri(self.uniforms(width, day))
         return self._normals[width, day]
+
+    def derived(self, name: Hashable, sources: tuple[object, ...], make: Callable[[], Array]) -> Array:
+        """Something made from these draws, kept for as long as its sources are the very same objects."""
+        kept = self._derived.get(name)
+        if kept is None or any(old is not new for old, new in zip(kept[0], sources, strict=True)):
+            kept = self._derived[name] = (sources, make())
+        return kept[1]

@@ -21,7 +21,7 @@ _REACH = 7.5
 def _interpolation(size: int) -> tuple[Array, Array]:
     """Chebyshev nodes on (-1, 1), and the matrix that turns values there into coefficients."""
     nodes = chebyshev.chebpts1(size)
-    return nodes, np.linalg.inv(chebyshev.chebvander(nodes, size - 1))
+    return nodes, np.linalg.inv(chebyshev.chebvander(nodes, size - 1)).astype(float)
 
 
 _NODES, _FIT = _interpolation(28)

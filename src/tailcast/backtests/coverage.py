@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from tailcast._checks import confidence_level
+from tailcast._checks import confidence_level, whole_number
 from tailcast._results import TestResult
 from tailcast.backtests._hits import as_hits
+from tailcast.errors import InputError
 
 
 def kupiec_statistic(count: Any, days: int, level: float) -> Any:
@@ -31,9 +32,7 @@ def kupiec(hits: Any, level: float = 0.99, *, exact: bool = False) -> TestResult
         return result
     counts = np.arange(len(flags) + 1)
     extreme = kupiec_statistic(counts, len(flags), level) >= result.statistic - 1e-10
-    return TestResult(
-        result.statistic, min(float(stats.binom.pmf(counts[extreme], len(flags), 1 - level).sum()), 1)
-    )
+    return TestResult(result.statistic, min(float(stats.binom.pmf(counts[extreme], len(flags), 1 - level).sum()), 1))
 
 
 def independence(hits: Any) -> TestResult:
@@ -52,3 +51,28 @@ def conditional_coverage(hits: Any, level: float = 0.99) -> TestResult:
     if clustering.reason:
         return clustering
     return TestResult.chi_squared(kupiec(hits, level).statistic + clustering.statistic, 2)
+
+
+def z_test(hits: Any, level: float = 0.99, *, two_sided: bool = True) -> TestResult:
+    """The normal approximation to the binomial count. One-sided, only too many hits count against the model."""
+    flags, level = as_hits(hits), confidence_level(level)
+    z = z_score(int(flags.sum()), len(flags), level)
+    return TestResult(z, float(2 * special.ndtr(-abs(z)) if two_sided else special.ndtr(-z)))
+
+
+def z_score(count: int, days: int, level: float) -> float:
+    return float((count - days * (1 - level)) / np.sqrt(days * level * (1 - level)))
+
+
+def violation_ratio(hits: Any, level: float = 0.99) -> float:
+    """Hits over expected hits: above 1 the model understates risk, and below 1 it overstates it."""
+    return float(as_hits(hits).mean() / (1 - confidence_level(level)))
+
+
+def acceptance_region(days: int, level: float = 0.99, size: float = 0.05) -> tuple[int, int]:
+    """The fewest and the most hits that Kupiec's test of this size does not reject."""
+    counts = np.arange(whole_number("days", days) + 1)
+    accepted = counts[kupiec_statistic(counts, days, confidence_level(level)) <= special.chdtri(1, size)]
+    if not len(accepted):
+        raise InputError(f"a test of size {size:g} accepts no count; the size is a probability such as 0.05")
+    return int(accepted[0]), int(accepted[-1])

@@ -26,9 +26,7 @@ class Sample:
     def of(cls, data: Any, *, ranks: bool = False) -> Self:
         values = np.atleast_2d(np.asarray(data, dtype=float))
         if values.ndim != 2 or values.shape[1] < 2:
-            raise InputError(
-                f"a copula needs a column for each of two or more assets, not shape {values.shape}"
-            )
+            raise InputError(f"a copula needs a column for each of two or more assets, not shape {values.shape}")
         columns, index = (data.columns, data.index) if isinstance(data, pd.DataFrame) else (None, None)
         valid = np.isfinite(values) if ranks else (values >= 0) & (values <= 1)
         if not valid.all():

@@ -94,12 +94,8 @@ class Elliptical(Distribution):
             return pulled[i] * pulled[j] - precision[i, j, None]
         weights = (self.nu + self.dim) / (self.nu + (x * pulled).sum(axis=0))
         step = 1e-4 * self.nu
-        above, below = (
-            Elliptical(self.correlation, self.nu + move)._log_density(u) for move in (step, -step)
-        )
-        return np.vstack(
-            [weights * pulled[i] * pulled[j] - precision[i, j, None], (above - below) / (2 * step)]
-        )
+        above, below = (Elliptical(self.correlation, self.nu + move)._log_density(u) for move in (step, -step))
+        return np.vstack([weights * pulled[i] * pulled[j] - precision[i, j, None], (above - below) / (2 * step)])
 
 
 class _EllipticalCopula(StaticCopula):

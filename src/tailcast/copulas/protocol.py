@@ -1,6 +1,6 @@
 """What a copula must offer to work with every margin and tail."""
 
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
@@ -13,6 +13,10 @@ class CopulaFit(Protocol):
     def notes(self) -> tuple[str, ...]:
         """Repairs and fallbacks that the estimation took; empty if none."""
 
+    @property
+    def dynamic(self) -> bool:
+        """Whether tomorrow's copula depends on recent days, so that :meth:`refilter` has work to do."""
+
     def refilter(self, u: Any) -> "CopulaFit":
         """The same parameters, brought up to the end of another sample."""
 
@@ -21,6 +25,16 @@ class CopulaFit(Protocol):
 
         ``noise.uniforms(width, day)`` gives base draws of shape (width, ``noise.paths``).
         """
+
+
+class Unchanging:
+    """The part of :class:`CopulaFit` that is the same for every copula that does not vary in time."""
+
+    dynamic = False
+
+    def refilter(self, u: Any) -> Self:
+        """This fit: it has no state to bring up to date."""
+        return self
 
 
 class Copula(Protocol):

@@ -15,6 +15,7 @@ from tailcast._numerics import Array, Seed, clip_unit
 from tailcast._numerics.inference import Likelihood, jacobian, standard_errors
 from tailcast._numerics.noise import Noise
 from tailcast.copulas._sample import Sample
+from tailcast.copulas.protocol import Unchanging
 from tailcast.copulas.ranks import kendall_tau, tau_influence
 from tailcast.errors import InputError
 
@@ -53,6 +54,9 @@ class Distribution(ABC):
 
     @abstractmethod
     def _names(self, pairs: Sequence[str]) -> list[str]: ...
+
+    def _paths(self, noise: Noise, days: int) -> Array:
+        return np.stack([self._draw(noise, day) for day in range(days)], axis=1)
 
     def _scores(self, u: Array) -> Array:
         """Each observation's derivatives by the parameters, shape (parameters, rows)."""
@@ -112,7 +116,7 @@ class StaticCopula(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class StaticFit(Likelihood):
+class StaticFit(Likelihood, Unchanging):
     """A fitted Gaussian, t or Archimedean copula. ``distribution`` is the copula at the estimates."""
 
     spec: StaticCopula
@@ -142,9 +146,7 @@ class StaticFit(Likelihood):
         vector = law._vector()
         # On a bound the differences step outside the family, and the answer is NaN.
         with np.errstate(invalid="ignore", divide="ignore"):
-            information = -jacobian(
-                lambda at: law._with_vector(at)._scores(u).sum(axis=1), vector, 10 * _steps(vector)
-            )
+            information = -jacobian(lambda at: law._with_vector(at)._scores(u).sum(axis=1), vector, 10 * _steps(vector))
             if self.spec.method == "tau":
                 errors = 1 / np.sqrt(information.diagonal())
                 influence = np.array([tau_influence(u[i], u[j]) for i, j in combinations(range(len(u)), 2)])
@@ -159,6 +161,11 @@ class StaticFit(Likelihood):
         """The lower and upper tail-dependence coefficients of each pair."""
         return pd.DataFrame(self.distribution.tail_dependence(), self._pairs, ["lower", "upper"])
 
+    @property
+    def pointwise_loglik(self) -> Array:
+        """Each observation's part of the log-likelihood."""
+        return self.distribution._log_density(self._sample.u)
+
     def logpdf(self, u: Any) -> Array:
         """The log density at each row of uniforms."""
         return self.distribution.logpdf(u)
@@ -167,13 +174,9 @@ class StaticFit(Likelihood):
         """Independent draws, of shape (n, assets)."""
         return self.distribution.sample(n, seed)
 
-    def refilter(self, u: Any) -> Self:
-        """This fit: a static copula has no state to bring up to date."""
-        return self
-
     def simulate(self, noise: Noise, days: int) -> Array:
         """Uniforms for the days after the sample, of shape (assets, days, paths)."""
-        return np.stack([self.distribution._draw(noise, day) for day in range(days)], axis=1)
+        return self.distribution._paths(noise, days)
 
     @property
     def _pairs(self) -> list[str]:

@@ -68,15 +68,11 @@ def _indices(dataset: Dataset, folder: Path) -> pd.DataFrame:
 def _banks(dataset: Dataset, folder: Path) -> pd.DataFrame:
     def returns(source: str, column: str) -> pd.Series:
         if source == _STOCKS:
-            return stock_returns(sources()[source], folder)[column].reindex(
-                dataset._calendar(), fill_value=0.0
-            )
+            return stock_returns(sources()[source], folder)[column].reindex(dataset._calendar(), fill_value=0.0)
         return log_returns(_carried(source, dataset, folder))
 
     chosen = banks().loc[list(dataset.assets)]
-    return pd.DataFrame(
-        dict(zip(chosen.index, map(returns, chosen["source"], chosen["column"]), strict=True))
-    )
+    return pd.DataFrame(dict(zip(chosen.index, map(returns, chosen["source"], chosen["column"]), strict=True)))
 
 
 def _euro_rates(dataset: Dataset, folder: Path) -> pd.DataFrame:

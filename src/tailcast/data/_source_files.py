@@ -35,9 +35,7 @@ def stock_returns(source: Source, folder: Path) -> pd.DataFrame:
     """The log returns in SystemicR's table, which holds simple returns."""
     (table,) = _read_rda(source.location(folder)).values()
     dates = pd.to_datetime(table.pop("Date").astype(str), format="%d/%m/%Y")
-    return pd.DataFrame(
-        np.log1p(table.to_numpy(dtype=float)), pd.DatetimeIndex(dates), map(str, table.columns)
-    )
+    return pd.DataFrame(np.log1p(table.to_numpy(dtype=float)), pd.DatetimeIndex(dates), map(str, table.columns))
 
 
 def _read_rda(path: Path) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-import pooch
+from platformdirs import user_cache_dir
 
 from tailcast._resources import TABLES
 from tailcast.errors import InputError
@@ -33,7 +33,6 @@ class Source:
     commit: str
     path: str
     sha256: str
-    size: int
     layout: str
     origin: str
     licence: str
@@ -52,13 +51,13 @@ class Source:
 @cache
 def sources() -> dict[str, Source]:
     with (TABLES / "catalogue.csv").open(encoding="utf-8", newline="") as file:
-        rows: list[dict] = list(csv.DictReader(file))
-    return {row["key"]: Source(**row | {"size": int(row["size"])}) for row in rows}
+        rows = list(csv.DictReader(file))
+    return {row["key"]: Source(**row) for row in rows}
 
 
 def data_folder() -> Path:
     """``$TAILCAST_DATA``, or the user's cache folder. A folder with no marker file has format 1."""
-    folder = Path(os.environ.get(FOLDER_VARIABLE) or pooch.os_cache("tailcast")).expanduser()
+    folder = Path(os.environ.get(FOLDER_VARIABLE) or user_cache_dir("tailcast")).expanduser()
     marker = folder / _MARKER
     if marker.is_file():
         try:

@@ -86,9 +86,7 @@ def is_simulated(returns: pd.DataFrame | pd.Series) -> bool:
     return bool(returns.attrs.get("provenance", {}).get("simulated"))
 
 
-def fetch(
-    *names: str, mirror: str | None = None, report: Callable[[str], object] | None = None
-) -> list[Path]:
+def fetch(*names: str, mirror: str | None = None, report: Callable[[str], object] | None = None) -> list[Path]:
     """Download the files of these data sets, or of all, into the data folder. Returns the new files.
 
     The files are vendors' data; ``tailcast data fetch`` shows their terms.

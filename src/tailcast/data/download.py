@@ -7,8 +7,6 @@ from itertools import count
 from pathlib import Path
 from urllib.parse import quote
 
-import pooch
-
 from tailcast.data.catalogue import Source, mark_format
 
 PUBLIC_HOST = "https://raw.githubusercontent.com"
@@ -20,9 +18,7 @@ class DownloadError(OSError):
     """Some files could not be fetched. Those that could are in place."""
 
 
-def download(
-    wanted: Iterable[Source], folder: Path, mirror: str | None, report: Callable[[str], object]
-) -> list[Path]:
+def download(wanted: Iterable[Source], folder: Path, mirror: str | None, report: Callable[[str], object]) -> list[Path]:
     """Fetch what is not yet there. A file gets its name only after its checksum has been verified."""
     host = (mirror or os.environ.get(MIRROR_VARIABLE) or PUBLIC_HOST).rstrip("/")
     fetched, failures = [], []
@@ -50,6 +46,9 @@ def download(
 
 
 def _retrieve(address: str, location: Path, sha256: str) -> None:
+    # Imported late: in a notebook without widgets, importing pooch prints a warning.
+    import pooch
+
     name = location.name
     store = pooch.Pooch(location.parent, "", {name: f"sha256:{sha256}"}, {name: address}, RETRIES)
     logger = pooch.get_logger()

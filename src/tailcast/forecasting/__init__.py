@@ -1,8 +1,10 @@
 """Risk models of a portfolio, and the engine that rolls them through time."""
 
 from tailcast.forecasting.copula_model import CopulaModel, CopulaModelFit
+from tailcast.forecasting.dcc_garch import DccGarch, DccGarchFit
 from tailcast.forecasting.forecast import Forecast
 from tailcast.forecasting.model import Refit, RiskModel
+from tailcast.forecasting.portfolio_model import PortfolioModel
 from tailcast.forecasting.presets import preset, preset_names
 from tailcast.forecasting.rolling import roll
 from tailcast.forecasting.run import Run
@@ -10,7 +12,10 @@ from tailcast.forecasting.run import Run
 __all__ = [
     "CopulaModel",
     "CopulaModelFit",
+    "DccGarch",
+    "DccGarchFit",
     "Forecast",
+    "PortfolioModel",
     "Refit",
     "RiskModel",
     "Run",

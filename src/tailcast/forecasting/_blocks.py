@@ -17,10 +17,7 @@ from tailcast._checks import day_name
 from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
 from tailcast.errors import FitError, InputError
-from tailcast.forecasting.model import Due, Question, Refit, RiskModel, State, Window, status_of
-
-#: How many earlier windows are tried when a block's first window has no estimate.
-LOOK_BACK = 50
+from tailcast.forecasting.model import Question, Refit, RiskModel, State, Window, status_of
 
 
 @dataclass(frozen=True)
@@ -53,35 +50,24 @@ class Block:
             state = None
             for day, date in enumerate(self.dates):
                 try:
-                    state = self._update(day, state, self.refit._due(day)) if day else self._first_state()
+                    state = self._update(day, state)
+                    risk[day] = state._risk(self.question, noise, 1)
                 except (FitError, InputError) as error:
                     raise type(error)(f"in the window before {day_name(date)}: {error}") from error
-                risk[day] = state._risk(self.question, noise, 1)
                 status.append(status_of(state.notes))
         return BlockResult(risk, status)
 
-    def _first_state(self) -> State:
-        try:
-            return self._update(0, None, Due())
-        except FitError:
-            spare = len(self.history) - len(self.dates) + 1 - (self.window or LOOK_BACK)
-            for back in range(1, min(LOOK_BACK, spare) + 1):
-                try:
-                    earlier = self._update(-back, None, Due())
-                except FitError:
-                    continue
-                return self._update(0, earlier, Due())
-            raise
-
-    def _update(self, day: int, previous: Any, due: Due) -> State:
+    def _update(self, day: int, previous: Any) -> State:
         end = len(self.history) - len(self.dates) + 1 + day
         rows = self.history[0 if self.window is None else end - self.window : end]
-        return self.model._update(Window(rows, self.assets, self._seed + day), self.question, previous, due)
+        return self.model._update(
+            Window(rows, self.assets, self._seed + day), self.question, previous, self.refit._due(day)
+        )
 
     @cached_property
     def _seed(self) -> int:
         """The run's seed, the block's first date, and room below for a day's number."""
-        return (self.seed << 64) + (zlib.crc32(day_name(self.dates[0]).encode()) << 32) + LOOK_BACK
+        return (self.seed << 64) + (zlib.crc32(day_name(self.dates[0]).encode()) << 32)
 
 
 @cache

@@ -1,12 +1,16 @@
 """Estimating one part of a model, with the fallbacks that keep a rolling run going."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from tailcast._numerics import Array
 from tailcast.copulas import Copula, CopulaFit
 from tailcast.errors import FitError, InputError
-from tailcast.margins import Law, Margin, MarginFit
+from tailcast.forecasting.model import Window
+from tailcast.margins import Ewma, Law, Margin, MarginFit
 from tailcast.tails import Tails
 
 
@@ -18,14 +22,28 @@ class Asset:
     law: Law
     notes: tuple[str, ...]
 
-    def refilter(self, series: Any) -> "Asset":
-        return Asset(self.margin.refilter(series), self.law, self.notes)
 
-    def returns_from(self, uniforms: Array) -> Array:
-        return self.margin.simulate(self.law.ppf(uniforms))
+def update_assets(
+    window: Window, margin: Margin, tails: Tails | None, previous: list[Asset] | None, due: bool
+) -> list[Asset]:
+    assets = []
+    for position, name in enumerate(window.assets):
+        series, before = window.series(position), previous[position] if previous else None
+        if before and not due and (filtered := _refiltered(before.margin, series)):
+            assets.append(Asset(filtered, before.law, before.notes))
+        else:
+            assets.append(_fit_asset(name, series, margin, tails, before))
+    return assets
 
 
-def fit_asset(name: str, series: Any, margin: Margin, tails: Tails | None, previous: Asset | None) -> Asset:
+def _refiltered(fit: MarginFit, series: Any) -> MarginFit | None:
+    try:
+        return fit.refilter(series)
+    except FitError:
+        return None
+
+
+def _fit_asset(name: str, series: Any, margin: Margin, tails: Tails | None, previous: Asset | None) -> Asset:
     fit, notes = _fit_margin(name, series, margin, previous.margin if previous else None)
     if tails is None:
         return Asset(fit, fit.law, notes)
@@ -39,16 +57,20 @@ def fit_asset(name: str, series: Any, margin: Margin, tails: Tails | None, previ
 def _fit_margin(
     name: str, series: Any, margin: Margin, previous: MarginFit | None
 ) -> tuple[MarginFit, tuple[str, ...]]:
+    """In order of preference: a converged fit, the last good one, an unconverged one, and EWMA."""
     try:
         fit = margin.fit(series, start=previous)
-        if fit.converged:
-            return fit, ()
-        if previous is None or not previous.converged:
-            return fit, (f"{name} margin: not converged",)
-    except (FitError, InputError) as error:
-        if previous is None:
-            raise type(error)(f"{name}: {error}") from error
-    return previous.refilter(series), (f"{name} margin: last good fit",)
+    except FitError:
+        fit = None
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+    if fit and fit.converged:
+        return fit, ()
+    if previous and previous.converged and (filtered := _refiltered(previous, series)):
+        return filtered, (f"{name} margin: last good fit",)
+    if fit:
+        return fit, (f"{name} margin: not converged",)
+    return replace(Ewma().fit(series), converged=False), (f"{name} margin: no estimate, EWMA used",)
 
 
 def fit_copula(
@@ -61,3 +83,10 @@ def fit_copula(
             raise
         return previous.refilter(u), ("copula: last good fit",)
     return fit, tuple(f"copula: {note}" for note in fit.notes)
+
+
+def by_asset(columns: list[Array], window: Window) -> pd.DataFrame:
+    """One column for each asset, on the last days that all of them cover."""
+    rows = min(map(len, columns))
+    dates = None if window.dates is None else window.dates[-rows:]
+    return pd.DataFrame(np.array([column[-rows:] for column in columns]).T, dates, window.assets, copy=False)

@@ -1,19 +1,18 @@
 """Margins, tails and a copula, joined into one distribution of the portfolio's loss."""
 
 from dataclasses import dataclass, field
-from typing import Any, Self
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tailcast._numerics import Array, clip_unit
 from tailcast._numerics.noise import Noise
-from tailcast.copulas import Copula, CopulaFit, Student
-from tailcast.forecasting._parts import Asset, fit_asset, fit_copula
-from tailcast.forecasting.forecast import Forecaster
-from tailcast.forecasting.measures import sample_risk
+from tailcast.copulas import Copula, Student
+from tailcast.forecasting._parts import Asset, by_asset, fit_copula, update_assets
+from tailcast.forecasting.joint import JointFit
 from tailcast.forecasting.model import Due, Question, Refit, RiskModel, Window
-from tailcast.forecasting.portfolio import checked_returns, position_losses
 from tailcast.margins import Garch, Margin
 from tailcast.tails import Tails
 
@@ -41,51 +40,31 @@ class CopulaModel(RiskModel):
 
     def fit(self, returns: Any, seed: int = 1) -> "CopulaModelFit":
         """Estimate on daily log returns, as fractions. ``seed`` matters only to posterior sampling."""
-        table = checked_returns(returns)
-        return self._update(Window(table.to_numpy(), table.columns, seed, table.index), None, None, Due())
+        return self._update(Window.of(returns, seed), None, None, Due())
 
     def _update(
         self, window: Window, question: Question | None, previous: "CopulaModelFit | None", due: Due
     ) -> "CopulaModelFit":
-        assets = []
-        for position, name in enumerate(window.assets):
-            series, before = window.series(position), previous._assets[position] if previous else None
-            if before and not due.margins:
-                assets.append(before.refilter(series))
-            else:
-                assets.append(fit_asset(name, series, self.margin, self.tails, before))
+        assets = update_assets(window, self.margin, self.tails, previous._assets if previous else None, due.margins)
         if len(assets) == 1:
-            return CopulaModelFit(None, (), assets, window)
-        u = _uniforms(assets, window)
-        if previous and previous.copula and not due.copula:
-            return CopulaModelFit(previous.copula.refilter(u), previous._copula_notes, assets, window)
-        copula, notes = fit_copula(
-            u, self.copula, previous.copula if previous else None, select=due.structure
-        )
-        return CopulaModelFit(copula, notes, assets, window)
+            return CopulaModelFit((), assets, window, None)
+        before = previous.copula if previous else None
+        if previous and before and not due.copula:
+            copula = before.refilter(_uniforms(assets, window)) if before.dynamic else before
+            return CopulaModelFit(previous._dependence_notes, assets, window, copula)
+        copula, notes = fit_copula(_uniforms(assets, window), self.copula, before, select=due.structure)
+        return CopulaModelFit(notes, assets, window, copula)
 
 
 def _uniforms(assets: list[Asset], window: Window) -> pd.DataFrame:
-    rows = min(len(asset.margin.innovations) for asset in assets)
-    u = clip_unit(np.array([asset.law.cdf(asset.margin.innovations[-rows:]) for asset in assets]))
-    return pd.DataFrame(
-        u.T, None if window.dates is None else window.dates[-rows:], window.assets, copy=False
-    )
+    return by_asset([clip_unit(asset.law.cdf(asset.margin.innovations)) for asset in assets], window)
 
 
 @dataclass(frozen=True, eq=False)
-class CopulaModelFit(Forecaster):
+class CopulaModelFit(JointFit):
     """A fitted :class:`CopulaModel`. ``copula`` is the fitted copula, or ``None`` for one asset."""
 
     copula: Any
-    _copula_notes: tuple[str, ...] = field(repr=False)
-    _assets: list[Asset] = field(repr=False)
-    _window: Window = field(repr=False)
-
-    @property
-    def margins(self) -> dict[str, Any]:
-        """Each asset's fitted margin."""
-        return {name: asset.margin for name, asset in zip(self._window.assets, self._assets, strict=True)}
 
     @property
     def tails(self) -> dict[str, Any]:
@@ -97,23 +76,16 @@ class CopulaModelFit(Forecaster):
         """The innovations' probability transforms, to which the copula was fitted."""
         return _uniforms(self._assets, self._window)
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The fallbacks that the estimation took."""
-        return (*(note for asset in self._assets for note in asset.notes), *self._copula_notes)
-
-    def _state_for(self, question: Question) -> Self:
-        return self
-
     def _paths(self, noise: Noise, horizon: int) -> Array:
-        """Simulated log returns, of shape (assets, days, paths)."""
-        copula: CopulaFit | None = self.copula
-        if copula is None:
-            paths = np.stack([noise.uniforms(1, day) for day in range(horizon)], axis=1)
-        else:
-            paths = copula.simulate(noise, horizon)
-        return np.array([asset.returns_from(u) for asset, u in zip(self._assets, paths, strict=True)])
+        # Between refits only the volatilities move, so the draws before that step are reused.
+        uniforms = noise.derived(("uniforms", horizon), (self.copula,), lambda: self._simulate_uniforms(noise, horizon))
+        paths = np.empty_like(uniforms)
+        for position, asset in enumerate(self._assets):
+            make = partial(asset.law.ppf, uniforms[position])
+            paths[position] = asset.margin.simulate(noise.derived(position, (uniforms, asset.law), make))
+        return paths
 
-    def _risk(self, question: Question, noise: Noise, horizon: int) -> Array:
-        losses = position_losses(self._paths(noise, horizon), question.weights)
-        return sample_risk(losses.sum(axis=0), question.levels)
+    def _simulate_uniforms(self, noise: Noise, horizon: int) -> Array:
+        if self.copula is None:
+            return np.stack([noise.uniforms(1, day) for day in range(horizon)], axis=1)
+        return self.copula.simulate(noise, horizon)

@@ -101,9 +101,7 @@ class BlockFiles:
 
     def save(self, number: int, result: BlockResult) -> None:
         self.path.mkdir(parents=True, exist_ok=True)
-        write_atomically(
-            self._file(number), json.dumps({"risk": result.risk.tolist(), "status": result.status})
-        )
+        write_atomically(self._file(number), json.dumps({"risk": result.risk.tolist(), "status": result.status}))
 
     def _file(self, number: int) -> Path:
         return self.path / f"{number:05}.json"

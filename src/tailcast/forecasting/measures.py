@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tailcast._numerics import Array
-from tailcast.errors import InputError
+from tailcast.errors import FitError, InputError
 
 
 def tail_weights(size: int, level: float) -> Array:
@@ -31,6 +31,8 @@ def tail_weights(size: int, level: float) -> Array:
 def sample_risk(losses: Array, levels: Sequence[float]) -> Array:
     """Shape (levels, 2): VaR and ES, both from the same sample."""
     ordered = np.sort(losses)
+    if not math.isfinite(ordered[-1]):
+        raise FitError("the model's simulated losses are not finite")
     risk = np.empty((len(levels), 2))
     for row, level in enumerate(levels):
         weights = tail_weights(len(ordered), level)

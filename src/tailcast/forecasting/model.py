@@ -10,6 +10,7 @@ import pandas as pd
 from tailcast._checks import whole_number
 from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
+from tailcast.forecasting.portfolio import checked_returns
 
 _SHORTEST_BLOCK = 50
 
@@ -75,6 +76,11 @@ class Window:
     seed: int
     #: Left out in rolling runs, where nobody reads the labels and making them takes time.
     dates: pd.Index | None = None
+
+    @classmethod
+    def of(cls, returns: Any, seed: int) -> "Window":
+        table = checked_returns(returns)
+        return cls(table.to_numpy(), table.columns, whole_number("seed", seed, at_least=0), table.index)
 
     def series(self, position: int) -> Any:
         values = self.returns[:, position]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from tailcast._checks import finite_vector
 from tailcast._numerics import Array
 from tailcast.errors import InputError
 
-Weights = Mapping[str, float] | pd.Series | Sequence[float] | Array | None
+Weights: TypeAlias = Mapping[str, float] | pd.Series | Sequence[float] | Array | None
 
 #: A simulated price at most doubles in a day. Without a cap, heavy-tailed log returns give a short
 #: position an infinite expected shortfall.
@@ -53,9 +53,7 @@ def checked_weights(weights: Weights, assets: Sequence[str]) -> Array:
     if isinstance(weights, Mapping | pd.Series):
         named = {str(name): weight for name, weight in weights.items()}
         if unknown := [name for name in named if name not in assets]:
-            raise InputError(
-                f"a weight is given for {', '.join(unknown)}, but the assets are {', '.join(assets)}"
-            )
+            raise InputError(f"a weight is given for {', '.join(unknown)}, but the assets are {', '.join(assets)}")
         if missing := [name for name in assets if name not in named]:
             raise InputError(f"no weight is given for {', '.join(missing)}; give 0 to hold none")
         weights = [named[name] for name in assets]

@@ -1,14 +1,29 @@
 """Models by name."""
 
 from tailcast._checks import one_of
-from tailcast.copulas import Student
+from tailcast.copulas import Dcc, Student, Vine
 from tailcast.forecasting.copula_model import CopulaModel
-from tailcast.forecasting.model import RiskModel
-from tailcast.margins import Garch
-from tailcast.tails import SemiParametric
+from tailcast.forecasting.model import Refit, RiskModel
+from tailcast.forecasting.portfolio_model import PortfolioModel
+from tailcast.margins import Constant, Ewma, Garch
+from tailcast.tails import Empirical, SemiParametric, StraightMeanExcess
+
+_GJR = Garch(leverage=True, dist="t")
 
 _PRESETS: dict[str, RiskModel] = {
     "evt-t-copula": CopulaModel(Garch(ar=1, ma=1, leverage=True, dist="t"), SemiParametric(), Student()),
+    "dcc-copula": CopulaModel(Garch(dist="t"), None, Dcc(), Refit(margins=1, copula=25)),
+    "cvine-evt": CopulaModel(
+        Garch(ar=1, leverage=True, dist="hansen-skew-t"),
+        SemiParametric(StraightMeanExcess()),
+        Vine(structure="c"),
+        Refit(margins=1, copula=50, structure=250),
+    ),
+    "historical": PortfolioModel(Constant(), Empirical()),
+    "ewma": PortfolioModel(Ewma()),
+    "garch": PortfolioModel(Garch(dist="t")),
+    "fhs": PortfolioModel(_GJR, Empirical()),
+    "garch-evt": PortfolioModel(_GJR, SemiParametric()),
 }
 
 

@@ -8,9 +8,10 @@ import pandas as pd
 
 from tailcast._checks import confidence_levels, day_name, whole_number
 from tailcast.errors import InputError
-from tailcast.forecasting._blocks import LOOK_BACK, Block, BlockResult
+from tailcast.forecasting._blocks import Block, BlockResult
 from tailcast.forecasting._workers import Checkpoints, run_blocks
 from tailcast.forecasting.forecast import DEFAULT_LEVELS
+from tailcast.forecasting.measures import tail_weights
 from tailcast.forecasting.model import Question, Refit, RiskModel
 from tailcast.forecasting.portfolio import Weights, checked_returns, checked_weights, daily_losses
 from tailcast.forecasting.run import Run
@@ -99,18 +100,17 @@ def make_plan(
         raise InputError(f"expected a model, such as tailcast.preset('evt-t-copula'), not {model!r}")
     table = checked_returns(returns)
     first = _first_day(len(table), whole_number("window", window, at_least=MIN_WINDOW), days)
-    _refuse_constant_windows(
-        table.iloc[:first] if expanding else table.iloc[first - window : -1], window, expanding
-    )
+    _refuse_constant_windows(table.iloc[:first] if expanding else table.iloc[first - window : -1], window, expanding)
     question = Question(checked_weights(weights, list(table.columns)), confidence_levels(levels))
     if not isinstance(refit, Refit):
         refit = model.refit if refit is None else model.refit.every(refit)
     draws, seed = whole_number("draws", draws), whole_number("seed", seed, at_least=0)
+    tail_weights(draws, max(question.levels))
     values, length = np.ascontiguousarray(table), None if expanding else window
     blocks = []
     for start in range(first, len(table), refit.block):
         dates = table.index[start : start + refit.block]
-        history = values[0 if expanding else max(start - window - LOOK_BACK, 0) : start + len(dates) - 1]
+        history = values[0 if expanding else start - window : start + len(dates) - 1]
         blocks.append(Block(model, history, table.columns, dates, length, question, refit, draws, seed))
     loss = pd.Series(daily_losses(values[first:], question.weights), table.index[first:], name="loss")
     return Plan(blocks, loss)

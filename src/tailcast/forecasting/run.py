@@ -71,6 +71,7 @@ class Run:
         hits = self.hits(level)
         row: dict[str, object] = {"level": level, "days": len(hits), "hits": int(hits.sum())}
         row |= {"expected": round(len(hits) * (1 - level), 9), "hit_rate": hits.mean()}
+        row["violation_ratio"] = backtests.violation_ratio(hits, level)
         results = {
             "kupiec": backtests.kupiec(hits, level),
             "independence": backtests.independence(hits),
@@ -78,6 +79,7 @@ class Run:
         }
         for name, result in results.items():
             row |= {name: result.statistic, f"{name}_p": result.pvalue}
+        row["zone"] = backtests.traffic_light(hits, level).zone
         row["fallback_days"] = int((self.status != "ok").sum())
         row["note"] = "; ".join(f"{name} undefined: {r.reason}" for name, r in results.items() if r.reason)
         return row

@@ -83,9 +83,7 @@ def law_terms(z: Array, nu: float, tilt: float) -> Array:
             - log_kernel / 2
             + pull * ((spread_by_nu * z[t] + shift_by_nu) * narrowing - x / (2 * (nu - 2)))
         )
-        terms[3, t] = spread_by_tilt / spread + pull * narrowing * (
-            spread_by_tilt * z[t] + shift_by_tilt - side * x
-        )
+        terms[3, t] = spread_by_tilt / spread + pull * narrowing * (spread_by_tilt * z[t] + shift_by_tilt - side * x)
     return terms
 
 

@@ -44,18 +44,24 @@ class ArchMargin:
         with warnings.catch_warnings():
             # Trial points overflow, and a start may be refused; `converged` reports the outcome.
             warnings.simplefilter("ignore")
-            guess = None if start is None else start.result.params.to_numpy()
+            guess = start.result.params.to_numpy() if isinstance(start, ArchFit) else None
             result = model.fit(disp="off", show_warning=False, starting_values=guess)
-            if result.convergence_flag and guess is not None:
+            if guess is not None and (result.convergence_flag or not _sound(result)):
                 result = model.fit(disp="off", show_warning=False)
-        if not math.isfinite(result.loglikelihood):
-            raise FitError(f"arch found no finite likelihood for {series_name(series)}")
+        if not _sound(result):
+            raise FitError(f"arch found no sound fit to {series_name(series)}")
         return ArchFit(self, scale, result.convergence_flag == 0, result, index_of(series))
 
     def _model(self, values: Array) -> Any:
         model = self.build(values)
         model.rescale = False
         return model
+
+
+def _sound(result: Any) -> bool:
+    """arch can report success at a nonsensical point. A real fit is about as good as a constant variance, or better."""
+    constant = -0.5 * math.log(2 * math.pi * math.e * np.var(result.model.y))
+    return bool(result.loglikelihood / result.nobs > constant - 0.1)
 
 
 @dataclass(frozen=True)
@@ -113,6 +119,9 @@ class ArchFit:
     def refilter(self, series: Any) -> "ArchFit":
         """The same parameters, run through another series."""
         result = self.spec._model(finite_vector(series) / self.scale).fix(self.result.params.to_numpy())
+        if not _sound(result):
+            # Some filters, such as EGARCH with a negative alpha, run away on data that they were not fitted to.
+            raise FitError(f"these parameters fail on {series_name(series)}")
         return ArchFit(self.spec, self.scale, self.converged, result, index_of(series))
 
     def simulate(self, innovations: Array) -> Array:

@@ -56,9 +56,7 @@ class Garch:
     def __post_init__(self) -> None:
         one_of("dist", self.dist, DISTRIBUTIONS)
         if self.ar not in (0, 1) or self.ma not in (0, 1):
-            raise InputError(
-                f"ar and ma must be 0 or 1, not {self.ar} and {self.ma}; see ArchMargin for more"
-            )
+            raise InputError(f"ar and ma must be 0 or 1, not {self.ar} and {self.ma}; see ArchMargin for more")
 
     def fit(self, series: Any, start: "GarchFit | None" = None) -> "GarchFit":
         """Estimate by joint maximum likelihood, on any scale.
@@ -106,9 +104,7 @@ class Garch:
             raise InputError(f"this model takes the parameters {self._names}, not {list(given)}")
         theta = np.array([given.get(name, math.inf if name == "nu" else 0.0) for name in NAMES], dtype=float)
         if not (theta[OMEGA] > 0 and min(theta[ALPHA], theta[ALPHA] + theta[GAMMA], theta[BETA]) > -1e-9):
-            raise InputError(
-                "a positive variance needs omega > 0, and alpha1, alpha1 + gamma1 and beta1 >= 0"
-            )
+            raise InputError("a positive variance needs omega > 0, and alpha1, alpha1 + gamma1 and beta1 >= 0")
         if self.dist == "skew-t":
             theta[TILT] = SkewT(theta[NU], theta[TILT]).tilt
         self._law(theta)

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from tailcast._numerics import Array, clip_unit, kernel
-from tailcast._numerics.student import t_from_normal
+from tailcast._numerics.student import normal_from_t, t_from_normal
 from tailcast.errors import InputError
 
 
@@ -85,7 +85,7 @@ class StudentT:
 
     def cdf(self, z: Any) -> Array:
         x = self._plain_t(z)
-        tail = special.stdtr(self.nu, -np.abs(x))
+        tail = special.ndtr(normal_from_t(-np.abs(x), self.nu))
         return np.where(x < 0, (1 - self.tilt) * tail, 1 - (1 + self.tilt) * tail)
 
     def ppf(self, u: Any) -> Array:

@@ -5,14 +5,15 @@ from collections.abc import Mapping
 import pandas as pd
 
 from tailcast.forecasting import Run
+from tailcast.reporting.tables import Shown, p_value, percent, table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def forecasts_table(runs: Mapping[str, Run]) -> pd.DataFrame:
     """A row for each day, model and level."""
-    table = pd.concat([run.forecasts.assign(model=name) for name, run in runs.items()])
-    return table.sort_values("date", kind="stable")[["date", "model", "level", "loss", "var", "es", "status"]]
+    rows = pd.concat([run.forecasts.assign(model=name) for name, run in runs.items()])
+    return rows.sort_values("date", kind="stable")[["date", "model", "level", "loss", "var", "es", "status"]]
 
 
 def tests_table(runs: Mapping[str, Run]) -> pd.DataFrame:
@@ -20,20 +21,10 @@ def tests_table(runs: Mapping[str, Run]) -> pd.DataFrame:
     return pd.concat({name: run.tests() for name, run in runs.items()}, names=["model"]).reset_index()
 
 
-def spreadsheet_csv(table: pd.DataFrame) -> str:
+def spreadsheet_csv(rows: pd.DataFrame) -> str:
     """CSV in which no text, such as an asset's name in a status, can be taken for a formula."""
-    safe = table.map(
-        lambda cell: f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
-    )
+    safe = rows.map(lambda cell: f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell)
     return safe.to_csv(index=False, date_format="%Y-%m-%d", lineterminator="\n")
-
-
-def percent(level: float) -> str:
-    return f"{100 * level:g}%"
-
-
-def p_value(value: float) -> str:
-    return "n/a" if pd.isna(value) else "<0.001" if value < 0.001 else f"{value:.3f}"
 
 
 def readable_tests(tests: pd.DataFrame) -> pd.DataFrame:
@@ -47,10 +38,16 @@ def readable_tests(tests: pd.DataFrame) -> pd.DataFrame:
             "Kupiec p": tests["kupiec_p"].map(p_value),
             "independence p": tests["independence_p"].map(p_value),
             "joint p": tests["conditional_coverage_p"].map(p_value),
+            "zone": tests["zone"],
         }
     )
 
 
 def tests_text(tests: pd.DataFrame) -> str:
-    table = readable_tests(tests).to_string(index=False)
-    return f"{table}\n\nA hit is a loss above VaR. A p-value below 0.05 is evidence against the model."
+    text = readable_tests(tests).to_string(index=False)
+    return f"{text}\n\nA hit is a loss above VaR. A p-value below 0.05 is evidence against the model."
+
+
+def backtest_table(runs: Mapping[str, Run]) -> Shown:
+    """Hits and p-values of each run at each level."""
+    return table(readable_tests(tests_table(runs)).set_index(["model", "level"]))

@@ -1,7 +1,21 @@
 """Extreme-value tails, and laws of innovations estimated from residuals."""
 
+from tailcast.tails.empirical import Empirical
 from tailcast.tails.gpd import GpdFit, fit_gpd
 from tailcast.tails.protocol import Tails, TailsFit
 from tailcast.tails.semiparametric import SemiParametric, SemiParametricFit
+from tailcast.tails.thresholds import StraightMeanExcess, hill, mean_excess, threshold_stability
 
-__all__ = ["GpdFit", "SemiParametric", "SemiParametricFit", "Tails", "TailsFit", "fit_gpd"]
+__all__ = [
+    "Empirical",
+    "GpdFit",
+    "SemiParametric",
+    "SemiParametricFit",
+    "StraightMeanExcess",
+    "Tails",
+    "TailsFit",
+    "fit_gpd",
+    "hill",
+    "mean_excess",
+    "threshold_stability",
+]

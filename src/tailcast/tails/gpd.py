@@ -56,9 +56,7 @@ class GpdFit(Likelihood):
 
     def tail_probability(self, loss: Any) -> Array:
         """The chance of a loss above ``loss``, which must not be below the threshold."""
-        return self.fraction * np.exp(
-            log_survival((np.asarray(loss) - self.threshold) / self.scale, self.shape)
-        )
+        return self.fraction * np.exp(log_survival((np.asarray(loss) - self.threshold) / self.scale, self.shape))
 
     def quantile(self, level: Any) -> Array:
         """The loss quantile. For a level below ``1 - fraction`` this extrapolates under the threshold."""
@@ -67,9 +65,7 @@ class GpdFit(Likelihood):
     def loss_exceeded_with(self, probability: Any) -> Array:
         """The inverse of :meth:`tail_probability`."""
         depth = np.log(self.fraction / probability)
-        return self.threshold + self.scale * (
-            np.expm1(self.shape * depth) / self.shape if self.shape else depth
-        )
+        return self.threshold + self.scale * (np.expm1(self.shape * depth) / self.shape if self.shape else depth)
 
     def shortfall(self, level: Any) -> Array:
         """The mean loss beyond :meth:`quantile`; infinite for a shape of 1 or more."""

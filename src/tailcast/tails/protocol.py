@@ -1,5 +1,6 @@
 """What a model of the tails must offer to work with every margin and copula."""
 
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from tailcast._numerics import Array
@@ -24,3 +25,7 @@ class Tails(Protocol):
 
     def fit(self, residuals: Any) -> TailsFit:
         """Estimate it, or raise :class:`~tailcast.FitError`."""
+
+
+#: Picks the threshold of the upper tail from a sample of losses.
+ThresholdRule = Callable[[Array], float]

@@ -10,6 +10,7 @@ from tailcast._checks import finite_vector
 from tailcast._numerics import Array, clip_unit, kernel
 from tailcast.errors import FitError, InputError
 from tailcast.tails.gpd import GpdFit, fit_gpd
+from tailcast.tails.protocol import ThresholdRule
 
 #: The centre is piecewise linear on this many intervals, which makes it exactly invertible.
 _INTERVALS = 256
@@ -25,27 +26,29 @@ class SemiParametric:
     Parameters
     ----------
     tail
-        The share of the residuals in each tail.
+        The share of the residuals in each tail, or a rule that picks each tail's threshold, such as
+        :class:`StraightMeanExcess`.
     """
 
-    tail: float = 0.10
+    tail: float | ThresholdRule = 0.10
 
     def __post_init__(self) -> None:
-        if not 0 < self.tail < 0.5:
+        if not callable(self.tail) and not 0 < self.tail < 0.5:
             raise InputError(f"tail is a share between 0 and 0.5, not {self.tail}; for 10% give 0.10")
 
     def fit(self, residuals: Any) -> "SemiParametricFit":
         """Estimate the law of these residuals."""
         z = np.sort(finite_vector(residuals, at_least=2))
-        low, high = _quantile(z, self.tail), _quantile(z, 1 - self.tail)
+        if callable(self.tail):
+            low, high = -self.tail(-z), self.tail(z)
+        else:
+            low, high = _quantile(z, self.tail), _quantile(z, 1 - self.tail)
         if not low < high:
             raise FitError("the two thresholds coincide: nearly all residuals are equal")
         lower, upper = fit_gpd(-z, -low), fit_gpd(z, high)
         spread = min(z.std(), (_quantile(z, 0.75) - _quantile(z, 0.25)) / 1.34)
         centre = _kernel_cdf(z, low, high, 0.9 * spread * len(z) ** -0.2)
-        return SemiParametricFit(
-            lower, upper, lower.fraction + (1 - lower.fraction - upper.fraction) * centre
-        )
+        return SemiParametricFit(lower, upper, lower.fraction + (1 - lower.fraction - upper.fraction) * centre)
 
 
 @dataclass(frozen=True, eq=False)

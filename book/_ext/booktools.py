@@ -1,0 +1,95 @@
+"""The Sphinx extension of the book: fresh results, recorded chapters and notebook downloads."""
+
+import os
+import shutil
+from pathlib import Path
+
+import chapters
+from docutils import nodes
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from sphinx.errors import ExtensionError
+
+#: The recorded chapters of this build, and whether each was made by today's source code.
+_recorded = {}
+
+
+def prepare_cache(app, config):
+    """Key the execution cache by everything that results depend on, and seed it with recordings."""
+    os.environ.pop("TAILCAST_SIMULATED", None)
+    absent = [
+        chapter
+        for chapter in chapters.paper_chapters()
+        if not chapters.has_data(chapter)
+    ]
+    tables = chapters.digest(
+        [
+            *chapters.ROOT.glob("data/**/*.*"),
+            *map(chapters.recording_of, filter(_is_recorded, absent)),
+        ]
+    )
+    cache = (
+        chapters.ROOT
+        / "_build"
+        / ".jupyter_cache"
+        / f"{chapters.source_version()}-{tables}"
+    )
+    config.nb_execution_cache_path = str(cache)
+    cache.mkdir(parents=True, exist_ok=True)
+    for chapter in chapters.paper_chapters():
+        # Checked even where the data are present, so that a stale recording is caught by whoever can renew it.
+        try:
+            notebook = chapters.with_recorded_outputs(chapter)
+        except LookupError as error:
+            raise ExtensionError(str(error)) from None
+        if chapter in absent:
+            _recorded[f"book/papers/{chapter.stem}"] = (
+                chapter,
+                notebook.metadata.tailcast.source,
+            )
+            bundle = CacheBundleIn(notebook, str(chapter))
+            get_cache(cache).cache_notebook_bundle(
+                bundle, check_validity=False, overwrite=True
+            )
+
+
+def _is_recorded(chapter):
+    return chapters.recording_of(chapter).exists()
+
+
+def note_recording(app, doctree):
+    if app.env.docname not in _recorded:
+        return
+    chapter, source = _recorded[app.env.docname]
+    fetch = f"tailcast data fetch {' '.join(chapters.needed_data(chapter))}"
+    text = nodes.paragraph(
+        text="This page shows a recorded run, because its market data are not on this machine. "
+    )
+    text += [
+        nodes.Text("To rerun it: "),
+        nodes.literal(text=fetch),
+        nodes.Text(", then "),
+    ]
+    text += [nodes.literal(text="make book"), nodes.Text(".")]
+    note = nodes.note("", text)
+    if source != chapters.source_version():
+        warning = "The recording was made with other source code than this copy's, so a rerun may differ."
+        note += nodes.paragraph("", "", nodes.strong(text=warning))
+    next(doctree.findall(nodes.section)).insert(1, note)
+
+
+def offer_notebook(app, pagename, templatename, context, doctree):
+    """Put the executed notebook in the download menu."""
+    executed = Path(app.outdir).parent / "jupyter_execute" / f"{pagename}.ipynb"
+    if executed.exists():
+        target = Path(app.outdir) / "_sources" / f"{pagename}.ipynb"
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(executed, target)
+        context["ipynb_source"] = f"{pagename}.ipynb"
+
+
+def setup(app):
+    app.connect("config-inited", prepare_cache)
+    app.connect("doctree-read", note_recording)
+    app.connect("html-page-context", offer_notebook, priority=400)
+    return {"parallel_read_safe": True}

@@ -1,0 +1,91 @@
+"""What the build, the recorder and the tests need to know about chapters."""
+
+import hashlib
+from pathlib import Path
+
+import jupytext
+import nbformat
+
+from tailcast import datasets
+
+ROOT = Path(__file__).parents[2]
+BOOK = ROOT / "book"
+RECORDED = BOOK / "recorded"
+SCORECARD = ROOT / "data" / "scorecard.csv"
+
+
+def is_chapter(path):
+    return (
+        path.suffix == ".py"
+        and path.parent.parent == BOOK
+        and not path.parent.name.startswith("_")
+    )
+
+
+def paper_chapters():
+    return sorted((BOOK / "papers").glob("*.py"))
+
+
+def needed_data(chapter):
+    """The paper data sets that a chapter loads."""
+    return [
+        name for name in datasets.names() if chapter.stem in datasets.info(name).papers
+    ]
+
+
+def has_data(chapter):
+    return all(map(datasets.available, needed_data(chapter)))
+
+
+def read(chapter):
+    return jupytext.read(chapter, fmt="py:percent")
+
+
+def recording_of(chapter):
+    return RECORDED / f"{chapter.stem}.ipynb"
+
+
+def digest(paths):
+    summary = hashlib.sha256()
+    for path in sorted(paths, key=lambda path: path.as_posix()):
+        summary.update(
+            path.relative_to(ROOT).as_posix().encode()
+            + path.read_bytes().replace(b"\r\n", b"\n")
+        )
+    return summary.hexdigest()[:12]
+
+
+def source_version():
+    """A checksum of everything but the chapter itself that a recording depends on."""
+    inputs = [
+        ROOT / "data" / "catalogue.csv",
+        ROOT / "data" / "banks.csv",
+        *ROOT.glob("data/published/*.csv"),
+    ]
+    return digest([*ROOT.glob("src/**/*.py"), *inputs, ROOT / "requirements.txt"])
+
+
+def code_cells(notebook):
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def with_recorded_outputs(chapter):
+    """The chapter as it stands today, with its recorded outputs. Prose may have changed since; code may not."""
+    path, notebook = recording_of(chapter), read(chapter)
+    advice = f"run `make record CHAPTERS={chapter.stem}` with the paper data present"
+    if not path.exists():
+        raise LookupError(f"{chapter.name} has no recording; {advice}")
+    recording = nbformat.read(path, as_version=4)
+    if [cell.source for cell in code_cells(notebook)] != [
+        cell.source for cell in code_cells(recording)
+    ]:
+        raise LookupError(
+            f"the code of {chapter.name} differs from its recording; {advice}"
+        )
+    for cell, recorded in zip(code_cells(notebook), code_cells(recording), strict=True):
+        cell.outputs, cell.execution_count = recorded.outputs, recorded.execution_count
+    notebook.metadata.update(
+        tailcast=recording.metadata.tailcast,
+        language_info=recording.metadata.language_info,
+    )
+    return notebook

@@ -1,0 +1,35 @@
+"""Runs every chapter under nbval, a test for each cell."""
+
+import os
+from unittest import mock
+
+import chapters
+import nbformat
+from nbval.plugin import IPyNbFile
+
+TWINS = "TAILCAST_SIMULATED"
+
+
+def on_twins(chapter):
+    return bool(chapters.needed_data(chapter)) and (os.environ.get(TWINS) == "1" or not chapters.has_data(chapter))
+
+
+class Chapter(IPyNbFile):
+    def collect(self):
+        notebook = chapters.read(self.path)
+        if on_twins(self.path):
+            notebook.cells.insert(0, nbformat.v4.new_code_cell(f"import os; os.environ['{TWINS}'] = '1'"))
+        with mock.patch("nbval.plugin.nbformat.read", return_value=notebook):
+            return list(super().collect())
+
+
+def pytest_collect_file(file_path, parent):
+    return Chapter.from_parent(parent, path=file_path) if chapters.is_chapter(file_path) else None
+
+
+def pytest_terminal_summary(terminalreporter):
+    reports = [report for outcome in ("passed", "failed") for report in terminalreporter.stats.get(outcome, [])]
+    for chapter in chapters.paper_chapters():
+        if any(report.nodeid.startswith(f"book/papers/{chapter.name}") for report in reports):
+            data = "a SIMULATED twin, so nothing was scored" if on_twins(chapter) else "the paper data"
+            terminalreporter.write_line(f"{chapter.stem} ran on {data}")

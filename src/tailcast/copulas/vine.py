@@ -1,0 +1,191 @@
+"""Vine copulas, through pyvinecopulib."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyvinecopulib as pv
+
+from tailcast._checks import one_of, whole_number
+from tailcast._numerics import Array, Seed
+from tailcast._numerics.inference import Likelihood, standard_errors
+from tailcast._numerics.noise import Noise
+from tailcast.copulas._sample import Sample
+from tailcast.copulas._vine_structure import Edge, canonical_vine, edges, strongest_path
+from tailcast.copulas.protocol import Unchanging
+from tailcast.copulas.ranks import kendall_tau
+from tailcast.errors import FitError, InputError
+
+#: Each family's parameters, in pyvinecopulib's order.
+PARAMETERS: dict[str, tuple[str, ...]] = {
+    "indep": (),
+    "gaussian": ("rho",),
+    "student": ("rho", "nu"),
+    **dict.fromkeys(("clayton", "gumbel", "frank", "joe"), ("theta",)),
+    **dict.fromkeys(("bb1", "bb6", "bb7", "bb8"), ("theta", "delta")),
+}
+
+
+@dataclass(frozen=True)
+class Vine:
+    """A copula built from a pair copula on each edge of a sequence of trees, estimated tree by tree.
+
+    Parameters
+    ----------
+    structure
+        ``"c"``: each tree is a star. ``"d"``: each is a path. ``"r"``: any regular vine, by Dissmann's algorithm.
+    order
+        The C-vine's roots, first tree first, or the D-vine's path, by asset name or number from 1. By default
+        it is chosen to make the absolute Kendall's taus large.
+    families
+        Those tried on each edge, from ``indep``, ``gaussian``, ``student``, ``clayton``, ``gumbel``, ``frank``,
+        ``joe``, ``bb1``, ``bb6``, ``bb7`` and ``bb8``.
+    rotations
+        Whether to try each asymmetric family turned by 90, 180 and 270 degrees.
+    criterion
+        ``"aic"`` or ``"bic"``.
+    truncate
+        Fit only so many trees; the later ones are independent.
+    ranks
+        Fit to the ranks of the data. Otherwise they must be uniforms.
+    """
+
+    structure: str = "r"
+    order: Sequence[str | int] | None = None
+    families: Sequence[str] = tuple(PARAMETERS)
+    rotations: bool = True
+    criterion: str = "aic"
+    truncate: int | None = None
+    ranks: bool = False
+
+    def __post_init__(self) -> None:
+        one_of("vine structure", self.structure, "cdr")
+        one_of("criterion", self.criterion, ("aic", "bic"))
+        for family in self.families or [""]:
+            one_of("pair-copula family", family, PARAMETERS)
+        if self.truncate is not None:
+            whole_number("truncate", self.truncate)
+        if self.order is not None and self.structure == "r":
+            raise InputError("an order defines a C-vine or a D-vine; give structure='c' or 'd'")
+
+    def fit(self, u: Any, start: "VineFit | None" = None) -> "VineFit":
+        """Select and estimate. Given ``start``, keep its structure and families, and estimate only parameters."""
+        sample = Sample.to_fit(u, ranks=self.ranks)
+        try:
+            vine = self._select(sample) if start is None else _refitted(start.vine, sample.u)
+        except RuntimeError as error:
+            raise FitError(f"the vine could not be fitted: {error}") from error
+        return VineFit(self, vine, sample)
+
+    def _select(self, sample: Sample) -> Any:
+        order, dim = self._positions(sample.names), len(sample.u)
+        trees = min(self.truncate or dim, dim - 1)
+        options: dict[str, Any] = {"selection_criterion": self.criterion, "allow_rotations": self.rotations}
+        options["family_set"] = [getattr(pv.families, family) for family in self.families]
+        if self.structure == "c":
+            return canonical_vine(sample.u, order, pv.FitControlsBicop(**options), trees)
+        structure = None
+        if self.structure == "d":
+            path = order or strongest_path(np.abs(kendall_tau(sample.u.T)))
+            structure = pv.DVineStructure([asset + 1 for asset in path], trees)
+        controls = pv.FitControlsVinecop(trunc_lvl=trees, **options)
+        return pv.Vinecop.from_data(sample.u.T, controls=controls, structure=structure)
+
+    def _positions(self, names: list[str]) -> list[int] | None:
+        if self.order is None:
+            return None
+        labels = {str(number): number - 1 for number in range(1, len(names) + 1)}
+        labels |= {name: position for position, name in enumerate(names)}
+        positions = [labels.get(str(item), -1) for item in self.order]
+        if sorted(positions) != list(range(len(names))):
+            raise InputError(f"the order {list(self.order)} must name each of {', '.join(names)} once")
+        return positions
+
+
+def _refitted(vine: Any, u: Array) -> Any:
+    trees: list[list[Any]] = [[] for _ in range(vine.trunc_lvl)]
+    for edge in edges(vine, u):
+        edge.copula.fit(edge.data)
+        trees[edge.tree].append(edge.copula)
+    return pv.Vinecop.from_structure(vine.structure, pair_copulas=trees)
+
+
+@dataclass(frozen=True, eq=False)
+class VineFit(Likelihood, Unchanging):
+    """A fitted :class:`Vine`. ``vine`` is pyvinecopulib's own object."""
+
+    spec: Vine
+    vine: Any = field(repr=False)
+    _sample: Sample = field(repr=False)
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def loglik(self) -> float:  # type: ignore[override]
+        """The log-likelihood."""
+        return float(self.pointwise_loglik.sum())
+
+    @cached_property
+    def pointwise_loglik(self) -> Array:
+        """Each observation's part of the log-likelihood."""
+        return self.vine.logpdf(self._sample.u.T)
+
+    @property
+    def nobs(self) -> int:
+        return self._sample.u.shape[1]
+
+    @property
+    def params(self) -> pd.Series:
+        """Every edge's parameters, indexed by edge and name."""
+        return self._by_parameter("")
+
+    @property
+    def std_errors(self) -> pd.Series:
+        """From each edge's observed information, taking the margins and the earlier trees as known."""
+        return self._by_parameter("_se")
+
+    @cached_property
+    def edges(self) -> pd.DataFrame:
+        """A row for each pair copula, in the assets' names.
+
+        ``par1`` and ``par2`` are ``rho`` and ``nu``, or ``theta`` and ``delta``. A rotation of 90 or 270 degrees is
+        of ``first`` against ``second``. ``lower`` and ``upper`` are the coefficients of tail dependence.
+        """
+        return pd.DataFrame(map(self._describe, edges(self.vine, self._sample.u))).set_index("edge")
+
+    def logpdf(self, u: Any) -> Array:
+        """The log density at each row of uniforms."""
+        return self.vine.logpdf(Sample.of(u).u.T)
+
+    def sample(self, n: int, seed: Seed = None) -> Array:
+        """Independent draws, of shape (n, assets)."""
+        return self.simulate(Noise(whole_number("n", n), seed, quasi=False), 1)[:, 0].T
+
+    def simulate(self, noise: Noise, days: int) -> Array:
+        """Uniforms for the days after the sample, of shape (assets, days, paths)."""
+        draws = [self.vine.inverse_rosenblatt(noise.uniforms(self.vine.dim, day).T).T for day in range(days)]
+        return np.stack(draws, axis=1)
+
+    def _describe(self, edge: Edge) -> dict[str, Any]:
+        names, copula = self._sample.names, edge.copula
+        first, second, given = names[edge.first], names[edge.second], ", ".join(names[i] for i in edge.given)
+        row = {"edge": f"{first}, {second}" + (f" | {given}" if given else ""), "tree": edge.tree + 1}
+        row |= {"first": first, "second": second, "given": given}
+        row |= {"family": copula.family.name, "rotation": copula.rotation}
+        values, loglik = np.full((2, 2), np.nan), copula.loglik(edge.data)
+        if size := len(PARAMETERS[copula.family.name]):
+            values[:size, 0] = copula.parameters.ravel()
+            values[:size, 1] = standard_errors(-len(edge.data) * copula.hessian(edge.data))
+        row |= dict(zip(("par1", "par1_se", "par2", "par2_se"), values.ravel(), strict=True))
+        row |= {"tau": copula.tau, "loglik": loglik, "aic": 2 * size - 2 * loglik}
+        return row | {"lower": copula.taildep[0, 0], "upper": copula.taildep[1, 1]}
+
+    def _by_parameter(self, suffix: str) -> pd.Series:
+        values = {
+            (edge, name): row[f"par{number}{suffix}"]
+            for edge, row in self.edges.iterrows()
+            for number, name in enumerate(PARAMETERS[row["family"]], 1)
+        }
+        return pd.Series(values, dtype=float)

@@ -1,0 +1,82 @@
+"""Models of the portfolio's own return, which know nothing of its assets."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcast._numerics import Array
+from tailcast._numerics.noise import Noise
+from tailcast.errors import InputError
+from tailcast.forecasting.copula_model import CopulaModel, CopulaModelFit
+from tailcast.forecasting.forecast import Forecaster
+from tailcast.forecasting.measures import sample_risk
+from tailcast.forecasting.model import Due, Question, Refit, RiskModel, State, Window
+from tailcast.forecasting.portfolio import daily_losses
+from tailcast.margins import Margin
+from tailcast.tails import Tails
+from tailcast.tails.empirical import EmpiricalFit
+
+_NAME = pd.Index(["portfolio"])
+
+# ES is the mean of the quantile function over the tail. Putting the tail probability at s^4 of its full size
+# tames the quantile function's growth, so that Gauss-Legendre quadrature in s converges.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+_DEPTHS, _SHARES = np.append(1.0, ((_NODES + 1) / 2) ** 4), 2 * _WEIGHTS * ((_NODES + 1) / 2) ** 3
+
+
+@dataclass(frozen=True)
+class PortfolioModel(RiskModel):
+    """One margin, with its tails, for the return that the portfolio would have had with today's weights.
+
+    One-day VaR and ES are computed without simulation. Longer horizons simulate the margin.
+    """
+
+    margin: Margin
+    tails: Tails | None = None
+    refit: Refit = field(default_factory=Refit)
+
+    def fit(self, returns: Any, seed: int = 1) -> "AwaitingWeights":
+        """Take daily log returns, as fractions. The estimation waits for the weights of a forecast."""
+        return AwaitingWeights(self, Window.of(returns, seed))
+
+    def _update(
+        self, window: Window, question: Question, previous: "_PortfolioFit | None", due: Due
+    ) -> "_PortfolioFit":
+        losses = daily_losses(window.returns, question.weights)
+        if losses.max() >= 1:
+            raise InputError("with these weights the portfolio loses all its value in a day, so it has no log return")
+        alone = Window(np.log1p(-losses)[:, None], _NAME, window.seed, window.dates)
+        inner = CopulaModel(self.margin, self.tails)._update(alone, None, previous.inner if previous else None, due)
+        return _PortfolioFit(inner)
+
+
+@dataclass(frozen=True, eq=False)
+class AwaitingWeights(Forecaster):
+    """A model that is estimated anew for each forecast, because the estimate depends on the question."""
+
+    model: RiskModel
+    _window: Window = field(repr=False)
+
+    def _state_for(self, question: Question) -> State:
+        return self.model._update(self._window, question, None, Due())
+
+
+@dataclass(frozen=True)
+class _PortfolioFit:
+    inner: CopulaModelFit
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.inner.notes
+
+    def _risk(self, question: Question, noise: Noise, horizon: int) -> Array:
+        if horizon > 1:
+            return self.inner._risk(Question(np.ones(1), question.levels), noise, horizon)
+        (asset,) = self.inner._assets
+        if isinstance(asset.law, EmpiricalFit):
+            return sample_risk(-np.expm1(asset.margin.simulate(asset.law.values[None])[0]), question.levels)
+        tails = np.outer(1 - np.array(question.levels), _DEPTHS)
+        losses = -np.expm1(asset.margin.simulate(asset.law.ppf(tails.reshape(1, -1)))).reshape(tails.shape)
+        return np.column_stack([losses[:, 0], losses[:, 1:] @ _SHARES])

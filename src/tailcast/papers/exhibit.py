@@ -1,0 +1,124 @@
+"""Showing a printed table with our numbers and verdicts in it."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal, InvalidOperation
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from tailcast.reporting.tables import Shown, grid
+
+VERDICTS = {"matched": "✓", "erratum": "!", "differs": "≠", "not comparable": "○", "not scored": ""}
+
+_GREEK = {"mu": "μ", "omega": "ω", "alpha1": "α", "beta1": "β", "gamma1": "γ", "nu": "ν", "xi": "ξ", "rho": "ρ"}
+_WORDS = _GREEK | {"theta": "θ", "delta": "δ", "pct": "%", "se": "s.e.", "sq": "of squares", "var": "VaR"}
+_WORDS |= {"given": "|", "le": "≤", "ge": "≥"}
+_CAPITALS = re.compile("aic|bic|adf|arch|lm|lr|gpd|evt|garch|gjr|dq|sbc|ewma|hs|uk|ar1|ma1")
+_SURNAMES = re.compile("gaussian|student|clayton|gumbel|frank|joe|jarque|bera|ljung|box|clarke|vuong|basel")
+
+
+def _word(word: str) -> str:
+    if _CAPITALS.fullmatch(word):
+        return word.upper()
+    return word.title() if _SURNAMES.fullmatch(word) else _WORDS.get(word, word)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Which keys run across the page (the rest run down it), and what to call them."""
+
+    across: Sequence[str] = ("column",)
+    #: Whole keys, or the words between their underscores.
+    labels: Mapping[str, str] = field(default_factory=dict)
+    #: Fold the table away behind its counts; for tables of several screens.
+    folded: bool = False
+
+    def label(self, key: str) -> str:
+        if key in self.labels:
+            return self.labels[key]
+        text = " ".join(self.labels.get(word, _word(word)) for word in key.split("_"))
+        return re.sub(r"\bw(\d+)", r"\1 days", re.sub(r"\bq(9\d)\b", r"\1%", text))
+
+
+def like(printed: str, ours: Any) -> str:
+    """Our value to the printed digits, or to two significant digits where that is more."""
+    if isinstance(ours, str):
+        return ours
+    try:
+        exponent = Decimal(printed).as_tuple().exponent
+    except InvalidOperation:
+        exponent = -2
+    decimals = -exponent if isinstance(exponent, int) else 2
+    if ours and math.isfinite(ours) and "e" in printed.lower():
+        return f"{ours:.3e}"
+    if abs(ours) >= 1e-5 and math.isfinite(ours) and ours != round(ours):
+        decimals = max(decimals, 1 - math.floor(math.log10(abs(ours))))
+    return f"{ours:z.{max(decimals, 0)}f}"
+
+
+def render(rows: pd.DataFrame, layout: Layout) -> Shown:
+    keys = [key for key in ("panel", "row", "column") if rows[key].nunique() > 1 or key == "column"]
+    labelled = rows.assign(**{key: rows[key].map(layout.label) for key in ("panel", "row", "column")})
+    across = [key for key in layout.across if key in keys]
+    down = [key for key in keys if key not in across] or ["row"]
+    labelled["cell"] = [_cell(*values) for values in rows[["ours", "printed", "verdict"]].itertuples(index=False)]
+    counts = rows["verdict"].value_counts()
+    tally = ", ".join(f"{counts[name]} {name} {mark}".strip() for name, mark in VERDICTS.items() if name in counts)
+    if "not scored" in counts:
+        tally += ": our numbers come from a SIMULATED twin, not from market data"
+    body = "".join(_grid(part, down, across) for part in _parts(labelled, across))
+    key = f"Each cell has our value, and under it the printed one. {tally}."
+    if layout.folded:
+        body = f"<details><summary>Show the table ({len(rows)} numbers)</summary>{body}</details>"
+    html = f'{body}<p class="tailcast-caption">{key}</p>{_notes(labelled, keys)}'
+    return Shown(html, rows.drop(columns=["kind", "note"]).to_string(index=False))
+
+
+def _parts(rows: pd.DataFrame, across: list[str]) -> list[pd.DataFrame]:
+    """Panels that share no heading with the panel before them start a table of their own."""
+    if not across or "panel" in across:
+        return [rows]
+    parts: list[pd.DataFrame] = []
+    for _, panel in rows.groupby("panel", sort=False):
+        if parts and set(parts[-1][across[0]]) & set(panel[across[0]]):
+            parts[-1] = pd.concat([parts[-1], panel])
+        else:
+            parts.append(panel)
+    return parts
+
+
+def _grid(rows: pd.DataFrame, down: list[str], across: list[str]) -> str:
+    down = [key for key in down if rows[key].nunique() > 1] or down[-1:]
+    cells: dict[tuple[str, ...], dict[tuple[str, ...], str]] = {}
+    for row in rows.to_dict("records"):
+        cells.setdefault(tuple(row[key] for key in down), {})[tuple(row[key] for key in across)] = row["cell"]
+    groups = list(dict.fromkeys(label[0] for label in cells))
+    labels = sorted(cells, key=lambda label: groups.index(label[0]))
+    headings = list(dict.fromkeys(heading for label in labels for heading in cells[label]))
+    body = [[cells[label].get(heading, "") for heading in headings] for label in labels]
+    return grid(pd.DataFrame(body, pd.MultiIndex.from_tuples(labels), [", ".join(parts) for parts in headings]))
+
+
+def _cell(ours: str, printed: str, verdict: str) -> str:
+    style = verdict.replace(" ", "-")
+    ours, printed = (escape(text.replace("_", " ")) for text in (ours, printed))
+    return f'{ours or "–"}<br><small class="{style}" title="{verdict}">{printed}&nbsp;{VERDICTS[verdict]}</small>'
+
+
+def _notes(rows: pd.DataFrame, keys: list[str]) -> str:
+    items = []
+    for (verdict, note), same in rows[rows["note"] != ""].groupby(["verdict", "note"], sort=False):
+        first = ", ".join(label for label in same.iloc[0][keys] if label != "all")
+        where = first if len(same) == 1 else f"{len(same)} numbers, such as {first}"
+        items.append(f"<li>{VERDICTS[str(verdict)]} <b>{escape(where)}.</b> {escape(_sentence(str(note)))}</li>")
+    listing = f'<ul class="tailcast-notes">{"".join(items)}</ul>' if items else ""
+    return listing if len(items) <= 4 else f"<details><summary>Causes and corrections</summary>{listing}</details>"
+
+
+def _sentence(note: str) -> str:
+    note = re.sub("^(shown|suspected):", r"Cause, \1:", note)
+    return f"{note[0].upper()}{note[1:]}."

@@ -1,0 +1,73 @@
+"""Tree diagrams and edge tables of vines."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from tailcast.copulas import VineFit
+from tailcast.reporting.style import COLOURS, panels
+from tailcast.reporting.tables import Shown, table
+
+
+def family_name(edge: pd.Series) -> str:
+    """As in ``BB7 180°``."""
+    family = edge["family"]
+    name = (
+        family.upper()
+        if family.startswith("bb")
+        else {"student": "t", "indep": "independent"}.get(family, family.title())
+    )
+    return f"{name} {edge['rotation']}°" if edge["rotation"] else name
+
+
+def edge_table(fit: VineFit, trees: int | None = None) -> Shown:
+    """The edges of the first ``trees`` trees, or of all."""
+    edges = fit.edges[fit.edges["tree"] <= (trees or np.inf)]
+    names = {"par1": "first", "par1_se": "s.e.", "par2": "second", "par2_se": "its s.e.", "tau": "τ"}
+    shown = edges[[*names, "loglik", "lower", "upper"]].rename(columns=names)
+    shown.insert(0, "family", edges.apply(family_name, axis=1))
+    return table(shown, "z.2f", {"loglik": "z.1f"})
+
+
+def trees(fit: VineFit, count: int | None = None) -> Figure:
+    """One panel for each of the first ``count`` trees. An edge is as thick as its Kendall's tau is large."""
+    edges = fit.edges[fit.edges["tree"] <= (count or np.inf)]
+    members = {frozenset([name]): name for name in fit._sample.names}
+    graphs: dict[int, nx.Graph] = {}
+    for label, edge in edges.iterrows():
+        given = frozenset(name for name in fit._sample.names if f", {name}, " in f", {edge['given']}, ")
+        ends = (members[given | {edge["first"]}], members[given | {edge["second"]}])
+        graphs.setdefault(edge["tree"], nx.Graph()).add_edge(*ends, text=family_name(edge), tau=edge["tau"])
+        members[given | {edge["first"], edge["second"]}] = label.replace(" | ", "\n| ")
+    layouts = [_layout(graph) for graph in graphs.values()]
+    heights = [1.0 if all(y == 0 for _, y in layout.values()) else 1.7 for layout in layouts]
+    with panels(len(graphs), 1, sum(heights), height_ratios=heights) as (figure, axes):
+        for ax, (tree, graph), places in zip(axes, graphs.items(), layouts, strict=True):
+            for one, other, edge in graph.edges(data=True):
+                x, y = np.transpose([places[one], places[other]])
+                ax.plot(x, y, color=COLOURS[0], linewidth=0.7 + 8 * abs(edge["tau"]))
+                text = f"{edge['text']}\nτ = {edge['tau']:z.2f}"
+                middle = (x.mean(), y.mean() + (0.3 if y[0] == y[1] else 0))
+                ax.text(
+                    *middle, text, ha="center", va="center", fontsize=7.5, bbox={"fc": "white", "ec": "none", "pad": 1}
+                )
+            for name, place in places.items():
+                ax.text(*place, name, ha="center", va="center", fontsize=8, bbox={"boxstyle": "round", "fc": "#eef4f9"})
+            ax.set(title=f"Tree {tree}", xlim=(-0.12, 1.12), ylim=(min(y for _, y in places.values()) - 0.3, 0.5))
+            ax.axis("off")
+    return figure
+
+
+def _layout(graph: nx.Graph) -> dict[str, tuple[float, float]]:
+    """A path runs across the page; any other tree hangs from its busiest node."""
+    busiest = max(graph, key=graph.degree)
+    if graph.degree(busiest) <= 2:
+        layers = [list(nx.dfs_preorder_nodes(graph, min(graph, key=graph.degree)))]
+    else:
+        layers = list(nx.bfs_layers(graph, busiest))
+    return {
+        name: (position / (len(layer) - 1) if len(layer) > 1 else 0.5, -1.2 * depth)
+        for depth, layer in enumerate(layers)
+        for position, name in enumerate(layer)
+    }

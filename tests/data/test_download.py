@@ -1,0 +1,84 @@
+import hashlib
+import threading
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from tailcast.cli import main
+from tailcast.data import catalogue
+
+CONTENT = b"date,price\n" * 500
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests.append(self.path)
+        fault = self.server.faults.pop(0) if self.server.faults else None
+        self.send_response(503 if fault == "busy" else 200)
+        self.send_header("Content-Length", str(len(CONTENT)))
+        self.end_headers()
+        self.wfile.write({"cut": CONTENT[:100], "wrong": CONTENT[::-1]}.get(fault, CONTENT))
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    """A loopback server, and a catalogue whose checksums are those of what it serves."""
+    httpd = HTTPServer(("127.0.0.1", 0), Handler)
+    httpd.requests, httpd.faults = [], []
+    threading.Thread(target=httpd.serve_forever, args=(0.01,), daemon=True).start()
+    checksum = hashlib.sha256(CONTENT).hexdigest()
+    sources = {key: replace(source, sha256=checksum) for key, source in catalogue.sources().items()}
+    monkeypatch.setattr(catalogue, "sources", lambda: sources)
+    monkeypatch.setattr("pooch.core.time.sleep", lambda seconds: None)
+    monkeypatch.setenv("TAILCAST_DATA", str(tmp_path))
+    monkeypatch.setenv("TAILCAST_MIRROR", f"http://127.0.0.1:{httpd.server_port}")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    yield httpd
+    httpd.shutdown()
+    httpd.server_close()
+
+
+def data_files(folder):
+    return [path for path in folder.glob("*/**/*") if path.is_file()]
+
+
+def test_fetch_shows_terms_lays_out_the_folder_and_does_not_repeat_itself(server, tmp_path, capsys):
+    assert main(["data", "fetch"]) == 0
+    assert "belong to vendors" in capsys.readouterr().out and len(data_files(tmp_path)) == 26
+    assert (tmp_path / "GeorgeKMaina+USD-KES" / "USD_KES Historical Data.csv").read_bytes() == CONTENT
+    assert (
+        f"/GeorgeKMaina/USD-KES/{catalogue.sources()['USDKES'].commit}/USD_KES%20Historical%20Data.csv"
+        in server.requests
+    )
+    assert main(["data", "fetch"]) == 0 and len(server.requests) == 26
+    assert main(["data", "list"]) == 0 and capsys.readouterr().out.count("present") == 4
+
+
+@pytest.mark.parametrize("fault", ["busy", "cut", "wrong"])
+def test_a_passing_fault_is_retried(server, tmp_path, fault):
+    server.faults += [fault] * 2
+    assert main(["data", "fetch", "uk_banks"]) == 0
+    assert [path.read_bytes() for path in data_files(tmp_path)] == [CONTENT]
+
+
+@pytest.mark.parametrize("fault", ["busy", "cut", "wrong"])
+def test_a_lasting_fault_leaves_no_partial_file_and_spares_the_others(server, tmp_path, capsys, fault):
+    server.faults += [fault] * 3
+    assert main(["data", "fetch", "kes_rates"]) == 1
+    assert "USD_KES%20Historical" in capsys.readouterr().err
+    assert sorted(path.name for path in data_files(tmp_path)) == ["EURUSD.csv", "GBPUSD.csv", "USDZAR.csv"]
+
+
+def test_a_changed_file_is_kept_aside(server, tmp_path):
+    main(["data", "fetch", "uk_banks"])
+    data_files(tmp_path)[0].write_bytes(b"my edit")
+    assert main(["data", "fetch", "uk_banks"]) == 0
+    assert {path.read_bytes() for path in data_files(tmp_path)} == {CONTENT, b"my edit"}
+
+
+def test_an_unknown_name_asks_for_nothing(server):
+    assert main(["data", "fetch", "banks"]) == 2 and not server.requests

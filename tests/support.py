@@ -1,0 +1,49 @@
+"""Data that tests share."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tailcast as tc
+
+REFERENCE = Path(__file__).parent / "reference"
+
+
+def reference(name):
+    path = REFERENCE / name
+    return json.loads(path.read_text()) if path.suffix == ".json" else pd.read_csv(path)
+
+
+@cache
+def indices():
+    """R's EuStockMarkets, in percent."""
+    return reference("returns.csv").drop(columns="t")
+
+
+@cache
+def _rates():
+    return tc.datasets.load("ecb_rates")
+
+
+def rates(days=330, assets=3):
+    return _rates().loc[:"2012"].iloc[-days:, :assets].copy()
+
+
+def hits_at(days, positions):
+    hits = np.zeros(days, dtype=bool)
+    hits[list(positions)] = True
+    return hits
+
+
+def hits_with_transitions(n00, n01, n10, n11):
+    """A sequence that starts with no hit and has these transition counts."""
+    hits = [0] * (n00 + 1) + [1] * (n11 + 1) + [0, 1] * (n01 - 1)
+    return np.array(hits + [0] * (n10 == n01), dtype=bool)
+
+
+def needs(dataset):
+    return pytest.mark.skipif(not tc.datasets.available(dataset), reason=f"{dataset} is not in the data folder")

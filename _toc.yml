@@ -4,6 +4,8 @@ parts:
   - caption: The papers
     chapters:
       - file: book/papers/evt_copula_kes
+      - file: book/papers/dcc_europe
+      - file: book/papers/cvine_mena
   - caption: Reference
     chapters:
       - file: book/reference/data

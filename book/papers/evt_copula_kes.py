@@ -96,9 +96,10 @@ fit = model.fit(returns)
 # ### Figure 1 and table 1: the returns
 
 # %%
-show(
+paper.figure(
+    1,
     plots.levels_and_returns(returns),
-    "Figure 1. The four rates in shillings, and their daily returns.",
+    "The four rates in shillings, and their daily returns.",
 )
 
 # %%
@@ -164,13 +165,15 @@ residuals = pd.DataFrame(
     {name: margin.residuals for name, margin in fit.margins.items()}
 )
 shown_pairs = [("USD", "GBP"), ("EUR", "GBP")]
-show(
+paper.figure(
+    2,
     plots.scatters(residuals, shown_pairs, "residual"),
-    "Figure 2. Standardised residuals of two pairs.",
+    "Standardised residuals of two pairs.",
 )
-show(
+paper.figure(
+    3,
     plots.scatters(u, shown_pairs, "uniform"),
-    "Figure 3. The same pairs after transformation to uniforms.",
+    "The same pairs after transformation to uniforms.",
 )
 
 # %% [markdown]

@@ -8,7 +8,7 @@ import pyvinecopulib as pv
 from support import indices, reference
 
 from tailcast import InputError
-from tailcast.copulas import Clayton, Gaussian, Vine, clarke, kendall_tau, pseudo_observations, vuong
+from tailcast.copulas import Clayton, Gaussian, Joe, Vine, clarke, kendall_tau, pseudo_observations, vuong
 from tailcast.copulas._vine_structure import strongest_path
 from tailcast.reporting import vine_plots
 
@@ -133,3 +133,11 @@ def test_tree_diagrams_name_every_asset(structure):
 def test_bad_options(options):
     with pytest.raises(InputError):
         Vine(**options).fit(U)
+
+
+@pytest.mark.parametrize("family", ["student", "bb1", "bb6", "bb7", "bb8"])
+@pytest.mark.parametrize("truth", [Gaussian.at(0.05), Gaussian.at(-0.6), Clayton.at(1.0), Joe.at(2.5)])
+def test_our_search_for_two_parameters_is_no_worse_than_pyvinecopulibs(family, truth):
+    u = truth.sample(600, seed=1)
+    theirs = pv.Bicop.from_data(u, controls=pv.FitControlsBicop(family_set=[getattr(pv.families, family)]))
+    assert Vine("d", families=[family]).fit(u).loglik > theirs.loglik(u) - 0.02

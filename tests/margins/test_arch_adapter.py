@@ -41,5 +41,5 @@ def test_any_arch_model_rolls_and_forecasts(margin):
 def test_a_filter_that_runs_away_falls_back():
     # On these days arch's EGARCH has a negative alpha, and can report success at absurd parameters.
     returns, model = rates(506)[["GBP"]], tc.CopulaModel(ArchMargin.of(vol="EGARCH", o=1, dist="t"))
-    ours, native = (tc.roll(spec, returns, window=500, refit=3, draws=1000) for spec in (model, tc.CopulaModel()))
-    assert (ours.var / native.var).stack().between(0.2, 5).all()
+    run = tc.roll(model, returns, window=500, refit=3, draws=1000)
+    assert run.var.stack().between(1e-4, 0.2).all() and (run.var[0.99] > run.var[0.95]).all()

@@ -44,7 +44,9 @@ class Optimum:
     converged: bool
 
 
-def maximise(objective: Objective, start: Array, region: Region, curvature: Array | None = None) -> Optimum:
+def maximise(
+    objective: Objective, start: Array, region: Region, curvature: Array | None = None, tolerance: float = TOLERANCE
+) -> Optimum:
     """Sequential quadratic steps with damped BFGS curvature, from a start inside the region."""
     point = start
     loglik, scores = objective(point)
@@ -56,7 +58,7 @@ def maximise(objective: Objective, start: Array, region: Region, curvature: Arra
         curvature = _outer_product(scores)
     for _ in range(MAX_STEPS):
         step, gain = _constrained_step(curvature, gradient, region.rows, region.limits, point)
-        if abs(gain) < TOLERANCE:
+        if abs(gain) < tolerance:
             return Optimum(point, loglik, curvature, True)
         found = _line_search(objective, point, loglik, step, gain)
         if found is None:

@@ -1,11 +1,13 @@
-"""The checked sequence of hits that the VaR tests work on."""
+"""The checked series that backtests work on."""
 
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from tailcast._checks import finite_vector
+from tailcast._numerics import Array
 from tailcast.errors import InputError
 
 
@@ -14,3 +16,14 @@ def as_hits(hits: Any) -> NDArray[np.bool_]:
     if not np.isin(values, (0, 1)).all():
         raise InputError("hits are true or false (1 or 0) for each day, as in `loss > var`")
     return values == 1
+
+
+def aligned(*series: Any) -> list[Array]:
+    """The values of series that cover the same days."""
+    values = [finite_vector(one) for one in series]
+    if len({len(one) for one in values}) > 1:
+        raise InputError(f"the series must cover the same days, but have {[len(one) for one in values]} values")
+    labelled = [one.index for one in series if isinstance(one, pd.Series)]
+    if not all(index.equals(labelled[0]) for index in labelled):
+        raise InputError("the series must cover the same days, but their dates differ")
+    return values

@@ -1,6 +1,6 @@
 """Choosing the order of a C-vine or a D-vine, and walking the edges of any vine."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,21 +26,30 @@ class Edge:
     data: Array
 
 
-def edges(vine: Any, u: Array) -> Iterator[Edge]:
-    """Tree by tree; ``u`` has a row for each asset. An edge's copula may be changed before the next is asked for."""
-    matrix, dim = vine.matrix.astype(int) - 1, vine.dim
+def edges(structure: Any, u: Array, pair_for: Callable[[int, int, Array], Any]) -> Iterator[Edge]:
+    """Tree by tree. ``u`` has a row for each asset; ``pair_for(tree, position, data)`` gives an edge's copula."""
+    matrix, dim = structure.matrix.astype(int) - 1, structure.dim
     conditional: dict[tuple[int, frozenset[int]], Array] = {(i, frozenset()): column for i, column in enumerate(u)}
-    for tree, copulas in enumerate(vine.pair_copulas):
-        for position, copula in enumerate(copulas):
+    for tree in range(structure.trunc_lvl):
+        for position in range(dim - 1 - tree):
             first, second = int(matrix[dim - 1 - position, position]), int(matrix[tree, position])
             given = frozenset(matrix[:tree, position].tolist())
             data = np.array([conditional[first, given], conditional[second, given]]).T
+            copula = pair_for(tree, position, data)
             yield Edge(tree, first, second, tuple(sorted(given)), copula, data)
             conditional[first, given | {second}] = copula.hfunc2(data)
             conditional[second, given | {first}] = copula.hfunc1(data)
 
 
-def canonical_vine(u: Array, roots: Sequence[int] | None, controls: Any, trees: int) -> Any:
+def vine_on(structure: Any, u: Array, pair_for: Callable[[int, int, Array], Any]) -> Any:
+    """The vine with this structure and the pair copulas that :func:`edges` finds."""
+    trees: list[list[Any]] = [[] for _ in range(structure.trunc_lvl)]
+    for edge in edges(structure, u, pair_for):
+        trees[edge.tree].append(edge.copula)
+    return pv.Vinecop.from_structure(structure, pair_copulas=trees)
+
+
+def canonical_vine(u: Array, roots: Sequence[int] | None, select: Callable[[Array], Any], trees: int) -> Any:
     """Fit a C-vine. With no ``roots``, each tree's is the asset with the largest sum of absolute taus."""
     remaining, order, fitted = dict(enumerate(u)), [], []
     for tree in range(trees):
@@ -52,7 +61,7 @@ def canonical_vine(u: Array, roots: Sequence[int] | None, controls: Any, trees: 
         root, pairs = remaining.pop(order[-1]), {}
         for asset, column in remaining.items():
             data = np.array([column, root]).T
-            pairs[asset] = pv.Bicop.from_data(data, controls=controls)
+            pairs[asset] = select(data)
             remaining[asset] = pairs[asset].hfunc2(data)
         fitted.append(pairs)
     # pyvinecopulib numbers from 1, and lists the first root last.

@@ -136,7 +136,7 @@ class Student(_EllipticalCopula):
             raise InputError(f"nu must be finite and at least 1, not {nu}")
         return Elliptical(as_matrix(correlation, dim), float(nu))
 
-    def _maximise(self, u: Array, start: Elliptical | None) -> Estimate:
+    def _maximise(self, u: Array, start: Elliptical | None, max_nu: float = NU_BOUNDS[1]) -> Estimate:
         scores = special.ndtri(u)
         matrix, notes = repaired(unit_diagonal(scores @ scores.T))
         if start is not None:
@@ -149,7 +149,7 @@ class Student(_EllipticalCopula):
             matrix, loglik = most_likely(x, nu, matrix)
             return Estimate(Elliptical(matrix, nu), loglik + offset.sum(), notes)
 
-        return profile(best_nu(lambda nu: profile(nu).loglik, start.nu if start else None))
+        return profile(best_nu(lambda nu: profile(nu).loglik, start.nu if start else None, max_nu))
 
     def _from_tau(self, tau: Array, u: Array) -> Estimate:
         matrix, notes = repaired(np.sin(np.pi / 2 * tau))
@@ -161,9 +161,9 @@ class Student(_EllipticalCopula):
         return Estimate(Elliptical(matrix, nu), loglik(nu), notes)
 
 
-def best_nu(loglik: Callable[[float], float], guess: float | None) -> float:
+def best_nu(loglik: Callable[[float], float], guess: float | None, max_nu: float = NU_BOUNDS[1]) -> float:
     """Maximise over ``1 / nu``, in which the likelihood is close to a parabola."""
-    low, high, step = 1 / NU_BOUNDS[1], 1 / NU_BOUNDS[0], 0.004
+    low, high, step = 1 / max_nu, 1 / NU_BOUNDS[0], 0.004
     if guess is not None:
         centre = min(max(1 / guess, low + step), high - step)
         left, middle, right = (loglik(1 / (centre + move)) for move in (-step, 0, step))

@@ -1,8 +1,8 @@
 """Vine copulas, through pyvinecopulib."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,9 @@ from tailcast._checks import one_of, whole_number
 from tailcast._numerics import Array, Seed
 from tailcast._numerics.inference import Likelihood, standard_errors
 from tailcast._numerics.noise import Noise
+from tailcast.copulas._pairs import fit_pair, select_pair
 from tailcast.copulas._sample import Sample
-from tailcast.copulas._vine_structure import Edge, canonical_vine, edges, strongest_path
+from tailcast.copulas._vine_structure import Edge, canonical_vine, edges, strongest_path, vine_on
 from tailcast.copulas.protocol import Unchanging
 from tailcast.copulas.ranks import kendall_tau
 from tailcast.errors import FitError, InputError
@@ -83,16 +84,20 @@ class Vine:
     def _select(self, sample: Sample) -> Any:
         order, dim = self._positions(sample.names), len(sample.u)
         trees = min(self.truncate or dim, dim - 1)
-        options: dict[str, Any] = {"selection_criterion": self.criterion, "allow_rotations": self.rotations}
-        options["family_set"] = [getattr(pv.families, family) for family in self.families]
+        select = partial(select_pair, families=self.families, rotations=self.rotations, criterion=self.criterion)
         if self.structure == "c":
-            return canonical_vine(sample.u, order, pv.FitControlsBicop(**options), trees)
-        structure = None
+            return canonical_vine(sample.u, order, select, trees)
         if self.structure == "d":
             path = order or strongest_path(np.abs(kendall_tau(sample.u.T)))
             structure = pv.DVineStructure([asset + 1 for asset in path], trees)
-        controls = pv.FitControlsVinecop(trunc_lvl=trees, **options)
-        return pv.Vinecop.from_data(sample.u.T, controls=controls, structure=structure)
+            return vine_on(structure, sample.u, lambda tree, position, data: select(data))
+        controls = pv.FitControlsVinecop(
+            family_set=[getattr(pv.families, family) for family in self.families],
+            trunc_lvl=trees,
+            selection_criterion=self.criterion,
+            allow_rotations=self.rotations,
+        )
+        return pv.Vinecop.from_data(sample.u.T, controls=controls)
 
     def _positions(self, names: list[str]) -> list[int] | None:
         if self.order is None:
@@ -106,11 +111,11 @@ class Vine:
 
 
 def _refitted(vine: Any, u: Array) -> Any:
-    trees: list[list[Any]] = [[] for _ in range(vine.trunc_lvl)]
-    for edge in edges(vine, u):
-        edge.copula.fit(edge.data)
-        trees[edge.tree].append(edge.copula)
-    return pv.Vinecop.from_structure(vine.structure, pair_copulas=trees)
+    def refit(tree: int, position: int, data: Array) -> Any:
+        old = vine.get_pair_copula(tree, position)
+        return fit_pair(data, old.family.name, old.rotation, old.parameters.ravel())
+
+    return vine_on(vine.structure, u, refit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +158,7 @@ class VineFit(Likelihood, Unchanging):
         ``par1`` and ``par2`` are ``rho`` and ``nu``, or ``theta`` and ``delta``. A rotation of 90 or 270 degrees is
         of ``first`` against ``second``. ``lower`` and ``upper`` are the coefficients of tail dependence.
         """
-        return pd.DataFrame(map(self._describe, edges(self.vine, self._sample.u))).set_index("edge")
+        return pd.DataFrame(map(self._describe, self._edges())).set_index("edge")
 
     def logpdf(self, u: Any) -> Array:
         """The log density at each row of uniforms."""
@@ -167,6 +172,9 @@ class VineFit(Likelihood, Unchanging):
         """Uniforms for the days after the sample, of shape (assets, days, paths)."""
         draws = [self.vine.inverse_rosenblatt(noise.uniforms(self.vine.dim, day).T).T for day in range(days)]
         return np.stack(draws, axis=1)
+
+    def _edges(self) -> Iterator[Edge]:
+        return edges(self.vine.structure, self._sample.u, lambda tree, at, _: self.vine.get_pair_copula(tree, at))
 
     def _describe(self, edge: Edge) -> dict[str, Any]:
         names, copula = self._sample.names, edge.copula

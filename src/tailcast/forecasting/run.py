@@ -55,6 +55,14 @@ class Run:
         one_of("level", level, self.levels)
         return self.loss > self.var[level]
 
+    def scores(self, level: float, kind: str = "quantile") -> pd.Series:
+        """Each day's ``"quantile"`` score of the VaR, or ``"fz0"`` score of VaR and ES. Lower is better."""
+        one_of("level", level, self.levels)
+        one_of("score", kind, ("quantile", "fz0"))
+        if kind == "fz0":
+            return pd.Series(backtests.fz0_loss(self.loss, self.var[level], self.es[level], level), self.loss.index)
+        return pd.Series(backtests.quantile_loss(self.loss, self.var[level], level), self.loss.index)
+
     def between(self, first: str | None = None, last: str | None = None) -> "Run":
         """The days from ``first`` to ``last``, both included. A year or a month will do for a date."""
         days = slice(first, last)

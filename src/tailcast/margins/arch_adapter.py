@@ -61,7 +61,9 @@ class ArchMargin:
 def _sound(result: Any) -> bool:
     """arch can report success at a nonsensical point. A real fit is about as good as a constant variance, or better."""
     constant = -0.5 * math.log(2 * math.pi * math.e * np.var(result.model.y))
-    return bool(result.loglikelihood / result.nobs > constant - 0.1)
+    with np.errstate(over="ignore"):
+        ahead = result.forecast().residual_variance.iloc[-1, 0] / np.var(result.model.y)
+    return bool(result.loglikelihood / result.nobs > constant - 0.1 and 1e-4 < ahead < 1e4)
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,8 @@ class Layout:
     across: Sequence[str] = ("column",)
     #: Whole keys, or the words between their underscores.
     labels: Mapping[str, str] = field(default_factory=dict)
+    #: Keys that add nothing to the others.
+    hidden: Sequence[str] = ()
     #: Fold the table away behind its counts; for tables of several screens.
     folded: bool = False
 
@@ -60,8 +62,14 @@ def like(printed: str, ours: Any) -> str:
     return f"{ours:z.{max(decimals, 0)}f}"
 
 
-def render(rows: pd.DataFrame, layout: Layout) -> Shown:
+def anchor(kind: str, number: str) -> str:
+    """The id by which other pages link to an exhibit."""
+    return f"exhibit-{kind}-{number}"
+
+
+def render(rows: pd.DataFrame, layout: Layout, target: str) -> Shown:
     keys = [key for key in ("panel", "row", "column") if rows[key].nunique() > 1 or key == "column"]
+    keys = [key for key in keys if key not in layout.hidden]
     labelled = rows.assign(**{key: rows[key].map(layout.label) for key in ("panel", "row", "column")})
     across = [key for key in layout.across if key in keys]
     down = [key for key in keys if key not in across] or ["row"]
@@ -74,7 +82,7 @@ def render(rows: pd.DataFrame, layout: Layout) -> Shown:
     key = f"Each cell has our value, and under it the printed one. {tally}."
     if layout.folded:
         body = f"<details><summary>Show the table ({len(rows)} numbers)</summary>{body}</details>"
-    html = f'{body}<p class="tailcast-caption">{key}</p>{_notes(labelled, keys)}'
+    html = f'<div id="{target}"></div>{body}<p class="tailcast-caption">{key}</p>{_notes(labelled, keys)}'
     return Shown(html, rows.drop(columns=["kind", "note"]).to_string(index=False))
 
 

@@ -7,10 +7,11 @@ from itertools import product
 from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from tailcast._resources import TABLES
 from tailcast.papers import tolerances
-from tailcast.papers.exhibit import VERDICTS, Layout, like, render
+from tailcast.papers.exhibit import VERDICTS, Layout, anchor, like, render
 from tailcast.papers.tolerances import DIGITS, LABEL, Kind, half_unit, rounds_to
 from tailcast.reporting.tables import Shown, table
 
@@ -18,6 +19,7 @@ from tailcast.reporting.tables import Shown, table
 Cell = tuple[str, str, str]
 
 UNEXPLAINED = "unexplained"
+_NO_IMAGE = "redrawn from its caption on our data; our copy of the paper has no images to compare with"
 _FEW_DIGITS = "shown: ours rounds to the printed value, which has too few digits to meet the tolerance"
 
 
@@ -78,16 +80,19 @@ class Sheet:
     def erratum(self, cell: Cell, reason: str, ours: Any = None) -> None:
         """A number that the paper's own numbers show to be wrong. Our value from the data stays, if there is one."""
         before = self.entries.get(cell)
-        if before is not None and before.ours is not None:
+        if before is not None and before.ours is not None and (ours is None or before.verdict != "not comparable"):
             self.entries[cell] = replace(before, verdict="erratum", note=reason)
         else:
             self.entries[cell] = Entry(ours, DIGITS.name, "arithmetic", "erratum", reason)
 
-    def derive(self, cell: Cell, formula: Callable[..., Any], inputs: Sequence[str], source: str) -> None:
+    def derive(
+        self, cell: Cell, formula: Callable[..., Any], inputs: Sequence[str], source: str, *, truncated: bool = False
+    ) -> None:
         """Check a number against other printed numbers, given as text; ``source`` names them for the note.
 
         The inputs were rounded too, so the formula is tried at every corner of their rounding intervals.
-        If the check holds, a verdict already reached on the data stands.
+        If the check holds, a verdict already reached on the data stands. ``truncated`` is for a paper
+        that cuts digits off, where others round.
         """
         if cell not in self.printed:
             return
@@ -95,11 +100,17 @@ class Sheet:
         if isinstance(value, str):
             holds = printed == value
         else:
-            ranges = [(float(text) - half_unit(text), float(text) + half_unit(text)) for text in inputs]
+            ranges = [
+                (float(text) - half_unit(text), float(text) + (1 + truncated) * half_unit(text)) for text in inputs
+            ]
             reach = [value, *(formula(*corner) for corner in product(*ranges))]
-            holds = rounds_to(printed, min(max(float(printed), min(reach)), max(reach)))
+            nearest = min(max(float(printed), min(reach)), max(reach))
+            holds = rounds_to(printed, nearest) or (truncated and rounds_to(printed, nearest - half_unit(printed)))
         if not holds:
-            self.erratum(cell, f"{source} gives {like(printed, value)}", value)
+            ours_is_from_data = cell in self.entries and self.entries[cell].verdict != "not comparable"
+            self.erratum(
+                cell, f"recomputed from {source}" + f", it is {like(printed, value)}" * ours_is_from_data, value
+            )
         elif cell not in self.entries or self.entries[cell].verdict == "not comparable":
             kind = LABEL if isinstance(value, str) else DIGITS
             self.entries[cell] = Entry(value, kind.name, "arithmetic", "matched")
@@ -109,7 +120,7 @@ class Sheet:
         self.derive(cell, lambda: value, (), source)
 
     def show(self, layout: Layout | None = None) -> Shown:
-        return render(self.frame(), layout or Layout())
+        return render(self.frame(), layout or Layout(), anchor("table", self.name))
 
     def frame(self) -> pd.DataFrame:
         """A row for each printed number."""
@@ -134,6 +145,7 @@ class Paper:
 
     def __init__(self, key: str, *, simulated: bool = False) -> None:
         self.key, self.simulated = key, simulated
+        self._figures: dict[str, str] = {}
         printed = pd.read_csv(TABLES / "published" / f"{key}.csv", dtype=str, keep_default_na=False)
         self._sheets = {
             str(name): Sheet(
@@ -145,9 +157,25 @@ class Paper:
     def __getitem__(self, name: int | str) -> Sheet:
         return self._sheets[str(name)]
 
+    def figure(self, number: int | str, figure: Figure, caption: str) -> None:
+        """Show our version of one of the paper's figures, under its own number."""
+        from tailcast.reporting.notebook import show
+
+        self._figures[str(number)] = caption
+        label = "SIMULATED twin. " * self.simulated + f"Figure {str(number).upper()}."
+        show(figure, f"{label} {caption}", anchor("figure", str(number)))
+
     def scorecard(self) -> pd.DataFrame:
-        """A row for each printed number. It is an error if any lacks a verdict."""
-        rows = pd.concat([sheet.frame() for sheet in self._sheets.values()], ignore_index=True)
+        """A row for each printed number and each figure. It is an error if any lacks a verdict."""
+        parts = [sheet.frame() for sheet in self._sheets.values()]
+        verdict, figures = "not scored" if self.simulated else "not comparable", []
+        for number in exhibits().query("paper == @self.key and kind == 'figure'")["number"]:
+            if number not in self._figures:
+                raise LookupError(f"figure {number} of {self.key} has not been redrawn")
+            figures.append(
+                (f"figure {number}", "all", "all", "all", "", "redrawn", "figure", "figure", verdict, _NO_IMAGE)
+            )
+        rows = pd.concat([*parts, pd.DataFrame(figures, columns=parts[0].columns)], ignore_index=True)
         rows.insert(0, "paper", self.key)
         return rows
 
@@ -161,8 +189,14 @@ class Paper:
             raise AssertionError(f"the prose claims what the numbers no longer show: {', '.join(failed)}")
 
 
+def exhibits() -> pd.DataFrame:
+    """Every table and figure of the five papers."""
+    return pd.read_csv(TABLES / "published" / "exhibits.csv", dtype=str)
+
+
 def count_verdicts(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     bases = {"data": "reproduced on data", "arithmetic": "checked by arithmetic", "input": "taken as input"}
+    rows = rows[rows["basis"] != "figure"]
     named = rows.assign(basis=pd.Categorical(rows["basis"].map(bases), list(bases.values())))
     counts = named.groupby([*by, "verdict"], observed=True).size().unstack(fill_value=0)
     counts = counts.reindex(columns=[name for name in VERDICTS if name in counts or name != "not scored"], fill_value=0)

@@ -12,8 +12,10 @@ from tailcast.reporting.tables import Shown
 GLUE_PREFIX = "application/papermill.record/"
 
 
-def show(figure: Figure, caption: str) -> None:
-    """Display a figure, with its caption below it and as its alternative text."""
+def show(figure: Figure, caption: str, target: str | None = None) -> None:
+    """Display a figure, with its caption below it and as its alternative text. ``target`` is an id to link to."""
+    if target:
+        display(Shown(f'<div id="{target}"></div>', ""))
     bundle = {"image/png": png(figure), "text/plain": "<figure>"}
     display(bundle, raw=True, metadata={"image/png": {"alt": caption}})
     display(Shown(f'<p class="tailcast-caption">{escape(caption)}</p>', caption))

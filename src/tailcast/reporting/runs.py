@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from tailcast.backtests import model_confidence_set
 from tailcast.forecasting import Run
 from tailcast.reporting.tables import Shown, p_value, percent, table
 
@@ -48,6 +49,25 @@ def tests_text(tests: pd.DataFrame) -> str:
     return f"{text}\n\nA hit is a loss above VaR. A p-value below 0.05 is evidence against the model."
 
 
-def backtest_table(runs: Mapping[str, Run]) -> Shown:
+def backtest_table(runs: Mapping[str, Run], heading: str = "model") -> Shown:
     """Hits and p-values of each run at each level."""
-    return table(readable_tests(tests_table(runs)).set_index(["model", "level"]))
+    return table(readable_tests(tests_table(runs)).set_index(["model", "level"]).rename_axis([heading, "level"]))
+
+
+def hit_counts(runs: Mapping[str, Run], level: float) -> pd.Series:
+    """Each run's hits, with a star where Kupiec's test rejects at 5%."""
+    tests = {name: run.tests().loc[level] for name, run in runs.items()}
+    return pd.Series({name: f"{row['hits']}{'*' * int(row['kupiec_p'] < 0.05)}" for name, row in tests.items()})
+
+
+def confidence_set_table(runs: Mapping[str, Run], level: float, kind: str = "quantile") -> Shown:
+    """The runs by their mean score, best first, with the 90% model confidence set."""
+    result = model_confidence_set(pd.DataFrame({name: run.scores(level, kind) for name, run in runs.items()}))
+    result = result.sort_values("mean")
+    best = result["mean"].iloc[0]
+    # The FZ0 score has no natural zero, but its differences are on the scale of a log ratio.
+    behind = result["mean"] - best if kind == "fz0" else result["mean"] / best - 1
+    shown = pd.DataFrame(
+        {"score behind the best": behind, "p-value": result["pvalue"], "in the set": result["included"]}
+    )
+    return table(shown, ".3f" if kind == "fz0" else ".1%", {"p-value": p_value})

@@ -6,6 +6,8 @@ parts:
       - file: book/papers/evt_copula_kes
       - file: book/papers/dcc_europe
       - file: book/papers/cvine_mena
+      - file: book/papers/bayes_vine_uk
+      - file: book/papers/ms_gjr_uk
   - caption: Reference
     chapters:
       - file: book/reference/data

@@ -1,6 +1,7 @@
 """Data that tests share."""
 
 import json
+import re
 from functools import cache
 from pathlib import Path
 
@@ -47,3 +48,14 @@ def hits_with_transitions(n00, n01, n10, n11):
 
 def needs(dataset):
     return pytest.mark.skipif(not tc.datasets.available(dataset), reason=f"{dataset} is not in the data folder")
+
+
+def demeaned_dax():
+    return indices()["DAX"] - indices()["DAX"].mean()
+
+
+def from_msgarch(values):
+    """MSGARCH's and bayesGARCH's parameter names, as ours."""
+    names = {"alpha0": "omega", "alpha2": "gamma1", "beta": "beta1", "xi": "skew", "P_": "p_", "nu_1": "nu"}
+    series = pd.Series(values).drop("nu_2", errors="ignore")
+    return series.rename(lambda name: re.sub("|".join(names), lambda found: names[found.group()], name))

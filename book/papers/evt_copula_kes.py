@@ -355,7 +355,8 @@ paper.confirm(
         for run in published.values()
     ),
     passes=all(
-        (run.tests().filter(like="_p") > 0.05).all(axis=None) for run in (right, later)
+        (run.tests().filter(regex="^(kupiec|indep|cond).*_p") > 0.05).all(axis=None)
+        for run in (right, later)
     ),
     variants_agree=abs(evt_effect) < 0.01
     and gaps.drop("Gaussian copula").abs().max(axis=None) < 0.02,

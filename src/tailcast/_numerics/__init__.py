@@ -27,4 +27,9 @@ def kernel(function: _Function) -> _Function:
 
     # Sums may be reordered and products fused, which lets loops vectorise; NaN and infinity keep their meaning.
     relaxed = {"reassoc", "contract", "arcp", "nsz"}
-    return cast(_Function, njit(cache=True, error_model="numpy", fastmath=relaxed)(function))
+    return cast(
+        _Function,
+        njit(cache=True, error_model="numpy", fastmath=relaxed, forceinline=function.__module__.endswith("elementary"))(
+            function
+        ),
+    )

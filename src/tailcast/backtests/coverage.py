@@ -41,8 +41,12 @@ def independence(hits: Any) -> TestResult:
     if len(flags) < 2:
         return TestResult.undefined("needs two days or more")
     transitions = np.bincount(2 * flags[:-1] + flags[1:], minlength=4).reshape(2, 2)
+    return TestResult.chi_squared(independence_statistic(transitions), 1)
+
+
+def independence_statistic(transitions: Any) -> float:
     expected = np.outer(transitions.sum(axis=1), transitions.sum(axis=0)) / transitions.sum()
-    return TestResult.chi_squared(2 * special.rel_entr(transitions, expected).sum(), 1)
+    return float(2 * special.rel_entr(transitions, expected).sum())
 
 
 def conditional_coverage(hits: Any, level: float = 0.99) -> TestResult:

@@ -6,16 +6,16 @@ gives the same numbers on any number of workers, and after a resume.
 
 import zlib
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import ThreadpoolController
 
 from tailcast._checks import day_name
 from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
+from tailcast._numerics.threads import one_thread
 from tailcast.errors import FitError, InputError
 from tailcast.forecasting.model import Question, Refit, RiskModel, State, Window, status_of
 
@@ -43,8 +43,7 @@ class Block:
     seed: int
 
     def run(self) -> BlockResult:
-        # Threads gain nothing on matrices this small, and their number can change the last digits.
-        with _thread_pools().limit(limits=1):
+        with one_thread():
             noise = Noise(self.draws, self._seed)
             risk, status = np.empty((len(self.dates), len(self.question.levels), 2)), []
             state = None
@@ -68,8 +67,3 @@ class Block:
     def _seed(self) -> int:
         """The run's seed, the block's first date, and room below for a day's number."""
         return (self.seed << 64) + (zlib.crc32(day_name(self.dates[0]).encode()) << 32)
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()

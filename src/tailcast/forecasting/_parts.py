@@ -10,7 +10,7 @@ from tailcast._numerics import Array
 from tailcast.copulas import Copula, CopulaFit
 from tailcast.errors import FitError, InputError
 from tailcast.forecasting.model import Window
-from tailcast.margins import Ewma, Law, Margin, MarginFit
+from tailcast.margins import Bayesian, Ewma, Law, Margin, MarginFit
 from tailcast.tails import Tails
 
 
@@ -32,7 +32,8 @@ def update_assets(
         if before and not due and (filtered := _refiltered(before.margin, series)):
             assets.append(Asset(filtered, before.law, before.notes))
         else:
-            assets.append(_fit_asset(name, series, margin, tails, before))
+            seeded = margin.with_seed((window.seed << 32) + 2 * position) if isinstance(margin, Bayesian) else margin
+            assets.append(_fit_asset(name, series, seeded, tails, before))
     return assets
 
 

@@ -5,8 +5,8 @@ from tailcast.copulas import Dcc, Student, Vine
 from tailcast.forecasting.copula_model import CopulaModel
 from tailcast.forecasting.model import Refit, RiskModel
 from tailcast.forecasting.portfolio_model import PortfolioModel
-from tailcast.margins import Constant, Ewma, Garch
-from tailcast.tails import Empirical, SemiParametric, StraightMeanExcess
+from tailcast.margins import Bayesian, Constant, Ewma, Garch, SwitchingGarch
+from tailcast.tails import Empirical, Hybrid, SemiParametric, StraightMeanExcess
 
 _GJR = Garch(leverage=True, dist="t")
 
@@ -18,6 +18,15 @@ _PRESETS: dict[str, RiskModel] = {
         SemiParametric(StraightMeanExcess()),
         Vine(structure="c"),
         Refit(margins=1, copula=50, structure=250),
+    ),
+    "bayes-vine-evt": CopulaModel(
+        Bayesian(Garch(dist="t")),
+        SemiParametric(Hybrid()),
+        Vine(structure="c"),
+        Refit(margins=50, copula=50, structure=250),
+    ),
+    "ms-gjr-copula-evt": CopulaModel(
+        Bayesian(SwitchingGarch(regimes=2)), SemiParametric(Hybrid()), Student(), Refit(margins=250, copula=25)
     ),
     "historical": PortfolioModel(Constant(), Empirical()),
     "ewma": PortfolioModel(Ewma()),

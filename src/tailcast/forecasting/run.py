@@ -1,5 +1,6 @@
 """The result of a rolling run."""
 
+import math
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -76,7 +77,7 @@ class Run:
         return pd.DataFrame([self._tests_at(level) for level in self.levels]).set_index("level")
 
     def _tests_at(self, level: float) -> dict[str, object]:
-        hits = self.hits(level)
+        hits, loss, var, es = self.hits(level), self.loss, self.var[level], self.es[level]
         row: dict[str, object] = {"level": level, "days": len(hits), "hits": int(hits.sum())}
         row |= {"expected": round(len(hits) * (1 - level), 9), "hit_rate": hits.mean()}
         row["violation_ratio"] = backtests.violation_ratio(hits, level)
@@ -84,9 +85,16 @@ class Run:
             "kupiec": backtests.kupiec(hits, level),
             "independence": backtests.independence(hits),
             "conditional_coverage": backtests.conditional_coverage(hits, level),
+            "dynamic_quantile": backtests.dynamic_quantile(loss, var, level),
+            "max_to_median": backtests.max_to_median(hits),
+            "weibull_duration": backtests.weibull_duration(hits),
+            "acerbi_szekely": backtests.acerbi_szekely(loss, var, es, level),
+            "exceedance_residuals": backtests.exceedance_residuals(loss, var, es),
         }
         for name, result in results.items():
             row |= {name: result.statistic, f"{name}_p": result.pvalue}
+        row["quantile_loss"] = self.scores(level).mean()
+        row["fz0_loss"] = self.scores(level, "fz0").mean() if es.min() > 0 else math.nan
         row["zone"] = backtests.traffic_light(hits, level).zone
         row["fallback_days"] = int((self.status != "ok").sum())
         row["note"] = "; ".join(f"{name} undefined: {r.reason}" for name, r in results.items() if r.reason)

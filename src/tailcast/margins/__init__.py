@@ -4,13 +4,18 @@ from tailcast.margins.arch_adapter import ArchFit, ArchMargin
 from tailcast.margins.garch import Garch, GarchFit
 from tailcast.margins.laws import HansenSkewT, Normal, SkewT, StudentT
 from tailcast.margins.orders import select_order
+from tailcast.margins.posterior import Bayesian, ConvergenceWarning, Posterior
+from tailcast.margins.priors import Prior
 from tailcast.margins.protocol import Law, Margin, MarginFit
 from tailcast.margins.simple import Constant, Ewma
+from tailcast.margins.switching import SwitchingGarch, SwitchingGarchFit
 
 __all__ = [
     "ArchFit",
     "ArchMargin",
+    "Bayesian",
     "Constant",
+    "ConvergenceWarning",
     "Ewma",
     "Garch",
     "GarchFit",
@@ -19,7 +24,11 @@ __all__ = [
     "Margin",
     "MarginFit",
     "Normal",
+    "Posterior",
+    "Prior",
     "SkewT",
     "StudentT",
+    "SwitchingGarch",
+    "SwitchingGarchFit",
     "select_order",
 ]

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from tailcast._numerics import Array, kernel
-from tailcast.margins.laws import standardisation
+from tailcast.margins._law_kernels import standardisation
 
 NAMES = ("mu", "ar1", "ma1", "omega", "alpha1", "gamma1", "beta1", "nu", "skew")
 MU, AR, MA, OMEGA, ALPHA, GAMMA, BETA, NU, TILT = range(len(NAMES))

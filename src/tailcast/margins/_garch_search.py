@@ -11,7 +11,7 @@ import numpy as np
 from tailcast._numerics import Array
 from tailcast._numerics.optimise import Optimum, Region, best_of, maximise
 from tailcast.margins._garch_kernels import ALPHA, AR, BETA, GAMMA, MA, MU, NU, OMEGA, TILT, loglik_and_scores
-from tailcast.margins.laws import downside_variance
+from tailcast.margins._law_kernels import downside_variance
 
 #: The cap on persistence when stationarity is imposed; rugarch uses the same.
 MAX_PERSISTENCE = 0.999

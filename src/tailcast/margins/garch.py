@@ -17,8 +17,11 @@ from tailcast.errors import FitError, InputError
 from tailcast.margins import _garch_kernels as kernels
 from tailcast.margins._garch_kernels import ALPHA, AR, BETA, GAMMA, MA, MU, NAMES, NU, OMEGA, TILT
 from tailcast.margins._garch_search import Search
+from tailcast.margins._regime_model import AT_OMEGA, MEAN_SQUARE, Form
 from tailcast.margins._series import index_of, varying_returns
 from tailcast.margins.laws import HansenSkewT, Normal, SkewT, StudentT
+from tailcast.margins.posterior import Posterior, sample_posterior
+from tailcast.margins.priors import Prior, named_prior
 
 DISTRIBUTIONS = ("normal", "t", "skew-t", "hansen-skew-t")
 
@@ -76,6 +79,35 @@ class Garch:
     def filter(self, series: Any, params: Mapping[str, float] | pd.Series) -> "GarchFit":
         """Run the model through a series at fixed parameters, given in the series' units."""
         return _filtered(self, self._vector(params), series, True, None)
+
+    def posterior(
+        self,
+        series: Any,
+        draws: int = 2000,
+        chains: int = 2,
+        seed: Seed = 1,
+        prior: Prior | str = "default",
+        thin: int = 2,
+    ) -> Posterior:
+        """Sample the posterior. A :class:`ConvergenceWarning` says if the chains disagree.
+
+        Persistence is kept below 1 if the specification is ``stationary``.
+
+        Parameters
+        ----------
+        draws
+            How many each chain keeps.
+        prior
+            A :class:`Prior`, ``"default"``, ``"flat"`` or ``"bayesgarch"``. The last brings that R package's
+            conventions with its priors: there is no mean, so demean the series, and the first variance is ``omega``.
+        thin
+            Sweeps between kept draws.
+        """
+        as_in_r, free = prior == "bayesgarch", self._free
+        flags = (place in free for place in (AR, MA, GAMMA, NU, TILT))
+        form = Form(1, not as_in_r, *flags, bool(self.stationary), False, AT_OMEGA if as_in_r else MEAN_SQUARE)  # type: ignore[call-arg]
+        naming = {"numbered": False, "hansen": self.dist == "hansen-skew-t"}
+        return sample_posterior(series, form, named_prior(prior), draws, chains, thin, seed, **naming)
 
     def simulate(self, params: Mapping[str, float] | pd.Series, days: int, seed: Seed = None) -> pd.Series:
         """One path of returns, after a burn-in of 500 days."""

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from tailcast._numerics import Array, clip_unit, kernel
+from tailcast._numerics import Array, clip_unit
 from tailcast._numerics.student import normal_from_t, t_from_normal
 from tailcast.errors import InputError
+from tailcast.margins._law_kernels import downside_variance, standardisation
 
 
 @dataclass(frozen=True)
@@ -36,29 +37,6 @@ class Normal:
         return 0.5
 
 
-@kernel
-def standardisation(nu: float, tilt: float) -> tuple[float, float, float]:
-    """The unit-variance t density at 0, and the mean and standard deviation of its stretched form."""
-    peak = math.exp(math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2)) / math.sqrt(math.pi * (nu - 2))
-    shift = 4 * tilt * peak * (nu - 2) / (nu - 1)
-    return peak, shift, math.sqrt(1 + 3 * tilt**2 - shift**2)
-
-
-def downside_variance(nu: float, tilt: float) -> float:
-    """``E[z^2; z < 0]`` from the partial moments of the t law."""
-    if tilt == 0:
-        return 0.5
-    if tilt > 0:
-        return 1 - downside_variance(nu, -tilt)
-    peak, shift, spread = standardisation(nu, tilt)
-    width = 1 - tilt
-    edge = shift / width
-    mass = special.stdtr(nu, edge * math.sqrt(nu / (nu - 2)))
-    first = -peak * (nu - 2) / (nu - 1) * (1 + edge**2 / (nu - 2)) ** ((1 - nu) / 2)
-    second = edge * first + special.stdtr(nu - 2, edge)
-    return float(width * (width**2 * second - 2 * width * shift * first + shift**2 * mass) / spread**2)
-
-
 @dataclass(frozen=True)
 class StudentT:
     """Student's t with ``nu`` degrees of freedom, scaled to variance 1."""
@@ -77,7 +55,7 @@ class StudentT:
     @property
     def downside_variance(self) -> float:
         """``E[z^2; z < 0]``, the weight of the leverage term in a GJR model's persistence."""
-        return downside_variance(self.nu, self.tilt)
+        return downside_variance(float(self.nu), self.tilt)
 
     def logpdf(self, z: Any) -> Array:
         peak, _, spread = standardisation(float(self.nu), self.tilt)

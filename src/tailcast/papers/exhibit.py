@@ -43,7 +43,7 @@ class Layout:
         if key in self.labels:
             return self.labels[key]
         text = " ".join(self.labels.get(word, _word(word)) for word in key.split("_"))
-        return re.sub(r"\bw(\d+)", r"\1 days", re.sub(r"\bq(9\d)\b", r"\1%", text))
+        return re.sub(r"\bw(\d+)", r"\1 days", re.sub(r"\bq(9\d)\b", r"\1%", text)).strip()
 
 
 def like(printed: str, ours: Any) -> str:
@@ -55,7 +55,7 @@ def like(printed: str, ours: Any) -> str:
     except InvalidOperation:
         exponent = -2
     decimals = -exponent if isinstance(exponent, int) else 2
-    if ours and math.isfinite(ours) and "e" in printed.lower():
+    if ours and math.isfinite(ours) and "e-" in printed.lower():
         return f"{ours:.3e}"
     if abs(ours) >= 1e-5 and math.isfinite(ours) and ours != round(ours):
         decimals = max(decimals, 1 - math.floor(math.log10(abs(ours))))

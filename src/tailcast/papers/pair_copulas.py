@@ -11,6 +11,9 @@ from tailcast.copulas import VineFit
 from tailcast.copulas._pairs import fit_pair, start_for
 from tailcast.copulas.vine import PARAMETERS
 
+#: Puts the first parameters of all families in one column, and the second in another.
+SLOT_LABELS = {"c": "", "theta": "first", "rho": "first", "delta": "second", "nu": "second"}
+
 
 def family_of(printed: str) -> tuple[str, int]:
     """The family and rotation behind a printed name such as ``survival_joe``."""
@@ -41,11 +44,14 @@ def members(row: str) -> tuple[frozenset[int], frozenset[int]]:
     return frozenset(int(n) - 1 for n in pair.split("_")), frozenset(int(n) - 1 for n in given.split("_") if n)
 
 
-def our_edge(fit: VineFit, row: str, order: Sequence[str], printed: str) -> tuple[str, dict[str, Any]]:
-    """For a printed edge: the family that we select, and the printed family's fit to the same data."""
-    names = fit._sample.names
-    wanted = {order[number] for number in members(row)[0]}
-    edge = next(edge for edge in fit._edges() if {names[edge.first], names[edge.second]} == wanted)
+def our_edge(fit: VineFit, row: str, order: Sequence[str], printed: str) -> tuple[str, dict[str, Any]] | None:
+    """For a printed edge that our vine has: the family that we select, and the printed family's fit to its data."""
+    numbers = [list(order).index(name) for name in fit._sample.names]
+    for edge in fit._edges():
+        if ({numbers[edge.first], numbers[edge.second]}, {numbers[i] for i in edge.given}) == members(row):
+            break
+    else:
+        return None
     family, rotation = family_of(printed)
     same = fit_pair(edge.data, family, rotation, start_for(family, abs(edge.copula.tau)))
     described = fit._describe(replace(edge, copula=same))

@@ -1,7 +1,7 @@
 """A verdict for every printed number."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -46,8 +46,10 @@ class Entry:
 class Sheet:
     """One printed table, and our verdict on each of its numbers."""
 
-    def __init__(self, name: str, printed: dict[Cell, str], *, scored: bool) -> None:
+    def __init__(self, name: str, printed: dict[Cell, str], *, scored: bool, damaged: Collection[Cell] = ()) -> None:
         self.name, self.printed, self.scored = name, printed, scored
+        #: Cells of which our copy of the paper has lost a digit or a decimal point.
+        self.damaged = damaged
         self.entries: dict[Cell, Entry] = {}
 
     def number(self, cell: Cell) -> float:
@@ -62,7 +64,9 @@ class Sheet:
         if cell not in self.printed:
             return
         printed = self.printed[cell]
-        if kind.agrees(printed, ours):
+        if cell in self.damaged:
+            self.incomparable(cell, "our copy of the paper has lost a character of this number", ours)
+        elif kind.agrees(printed, ours):
             self.entries[cell] = Entry(ours, kind.name, basis, "matched")
         else:
             coarse = kind is tolerances.STANDARD_ERROR and rounds_to(printed, ours)
@@ -147,12 +151,10 @@ class Paper:
         self.key, self.simulated = key, simulated
         self._figures: dict[str, str] = {}
         printed = pd.read_csv(TABLES / "published" / f"{key}.csv", dtype=str, keep_default_na=False)
-        self._sheets = {
-            str(name): Sheet(
-                str(name), rows.set_index(["panel", "row", "column"])["value"].to_dict(), scored=not simulated
-            )
-            for name, rows in printed.groupby("table", sort=False)
-        }
+        self._sheets = {}
+        for name, rows in printed.set_index(["panel", "row", "column"]).groupby("table", sort=False):
+            damaged = rows.index[rows["note"].str.contains("do not use as printed|digit unreadable")]
+            self._sheets[name] = Sheet(name, rows["value"].to_dict(), scored=not simulated, damaged=set(damaged))
 
     def __getitem__(self, name: int | str) -> Sheet:
         return self._sheets[str(name)]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from tailcast.backtests import model_confidence_set
+from tailcast.backtests import kupiec, model_confidence_set
 from tailcast.forecasting import Run
 from tailcast.reporting.tables import Shown, p_value, percent, table
 
@@ -56,8 +56,8 @@ def backtest_table(runs: Mapping[str, Run], heading: str = "model") -> Shown:
 
 def hit_counts(runs: Mapping[str, Run], level: float) -> pd.Series:
     """Each run's hits, with a star where Kupiec's test rejects at 5%."""
-    tests = {name: run.tests().loc[level] for name, run in runs.items()}
-    return pd.Series({name: f"{row['hits']}{'*' * int(row['kupiec_p'] < 0.05)}" for name, row in tests.items()})
+    hits = {name: run.hits(level) for name, run in runs.items()}
+    return pd.Series({name: f"{days.sum()}{'*' * (kupiec(days, level).pvalue < 0.05)}" for name, days in hits.items()})
 
 
 def confidence_set_table(runs: Mapping[str, Run], level: float, kind: str = "quantile") -> Shown:

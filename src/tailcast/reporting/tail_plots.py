@@ -1,5 +1,6 @@
 """Figures for choosing a threshold."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -29,4 +30,33 @@ def threshold_plots(losses: Any, threshold: float | None = None) -> Figure:
         if threshold is not None:
             for ax, position in ((excess, threshold), (hill, (losses > threshold).sum()), (stability, threshold)):
                 ax.axvline(position, color=HIT, linestyle="--")
+    return figure
+
+
+def mean_excess_plot(losses: Any, marks: Mapping[str, float] | None = None, lines: Sequence[str] = ()) -> Figure:
+    """The mean excess of the positive losses, with named thresholds and the hybrid method's ``lines``."""
+    with panels() as (figure, (ax,)):
+        band(ax, tails.mean_excess(losses))
+        for line, colour in zip(lines, COLOURS[1:], strict=False):
+            points = tails.Hybrid(line).points(losses)
+            ax.plot(points["line"], color=colour, label=f"{line} line")
+            if line == lines[-1]:
+                ax.plot(points.loc[points["touches"], "estimate"], "k.", markersize=2, label="points that touch it")
+        for (name, threshold), style in zip((marks or {}).items(), ("--", ":", "-."), strict=False):
+            ax.axvline(threshold, color=HIT, linestyle=style, label=f"{name}: {threshold:.2f}")
+        ax.set(xlabel="threshold", ylabel="mean excess")
+        if marks or lines:
+            figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+def stability_plot(losses: Any, threshold: float) -> Figure:
+    """The GPD's shape and modified scale at thresholds around a chosen one."""
+    table = tails.threshold_stability(losses)
+    with panels(1, 2) as (figure, (shape, scale)):
+        band(shape, table)
+        scale.plot(table["modified_scale"])
+        for ax, title in ((shape, "Shape"), (scale, "Scale less shape times threshold")):
+            ax.axvline(threshold, color=HIT, linestyle="--")
+            ax.set(title=title, xlabel="threshold")
     return figure

@@ -2,6 +2,7 @@
 
 from tailcast.tails.empirical import Empirical
 from tailcast.tails.gpd import GpdFit, fit_gpd
+from tailcast.tails.hybrid import Hybrid
 from tailcast.tails.protocol import Tails, TailsFit
 from tailcast.tails.semiparametric import SemiParametric, SemiParametricFit
 from tailcast.tails.thresholds import StraightMeanExcess, hill, mean_excess, threshold_stability
@@ -9,6 +10,7 @@ from tailcast.tails.thresholds import StraightMeanExcess, hill, mean_excess, thr
 __all__ = [
     "Empirical",
     "GpdFit",
+    "Hybrid",
     "SemiParametric",
     "SemiParametricFit",
     "StraightMeanExcess",

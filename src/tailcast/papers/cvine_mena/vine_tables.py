@@ -9,9 +9,10 @@ from scipy import stats
 
 from tailcast.copulas import VineFit, clarke, kendall_tau, vuong
 from tailcast.copulas.vine import PARAMETERS
+from tailcast.errors import InputError
 from tailcast.papers.cvine_mena.procedure import ORDER
 from tailcast.papers.exhibit import Layout
-from tailcast.papers.pair_copulas import family_of, members, our_edge, pair_copula
+from tailcast.papers.pair_copulas import SLOT_LABELS, family_of, members, our_edge, pair_copula
 from tailcast.papers.scorecard import Paper, Sheet, shown, suspected
 from tailcast.papers.tolerances import LABEL, P_VALUE, STANDARD_ERROR, STATISTIC, parameter
 from tailcast.reporting.tables import Shown
@@ -34,7 +35,9 @@ def table_3_or_4(paper: Paper, number: int, fit: VineFit) -> Shown:
     sheet = paper[number]
     for panel, row in sheet.rows():
         family, printed = _parameters(sheet, panel, row)
-        selected, ours = our_edge(fit, row, ORDER, family)
+        if (found := our_edge(fit, row, ORDER, family)) is None:
+            raise InputError(f"this vine has no edge {row}; fit it in the paper's order")
+        selected, ours = found
         sheet.compare((panel, row, "family"), selected, LABEL, _LABELS_WRONG)
         for name in PARAMETERS[family_of(family)[0]]:
             error, cell = ours[f"{name}_se"], (panel, row, f"{name}_se")
@@ -44,14 +47,8 @@ def table_3_or_4(paper: Paper, number: int, fit: VineFit) -> Shown:
                 sheet.erratum(cell, "an estimate from 2,600 days cannot have a standard error of zero")
         for side in ("tail_lower", "tail_upper", "tail_unassigned"):
             sheet.derive((panel, row, side), partial(_tail, family, side), printed, "its parameters", truncated=True)
-    labels = {"c": "", "tail_lower": "lower tail", "tail_upper": "upper tail", "tail_unassigned": "one tail"}
-    labels |= {
-        f"{name}{end}": f"{place}{end}" for place, names in _SLOTS.items() for name in names for end in ("", "_se")
-    }
-    return sheet.show(Layout(labels={key: text.replace("_se", " s.e.") for key, text in labels.items()}, folded=True))
-
-
-_SLOTS = {"first": ("theta", "rho"), "second": ("delta", "nu")}
+    labels = {"tail_lower": "lower tail", "tail_upper": "upper tail", "tail_unassigned": "one tail"}
+    return sheet.show(Layout(labels=SLOT_LABELS | labels, folded=True))
 
 
 def table_5(paper: Paper, c_vine: VineFit, d_vine: VineFit) -> Shown:

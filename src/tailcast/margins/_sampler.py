@@ -1,0 +1,217 @@
+"""Metropolis-Hastings with a proposal fitted to the posterior.
+
+The proposal is a mixture of multivariate t laws. It begins as a Laplace approximation at each peak, and is
+refitted to the draws during warm-up. Each sweep makes two moves: an independent draw from the mixture, which
+can jump between peaks, and a random-walk step, which explores where the mixture is thin. The proposal is
+frozen before the first kept draw, so the chains have exactly the posterior as their target.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import linalg, special
+
+from tailcast._numerics import Array, kernel
+from tailcast._numerics.inference import jacobian
+from tailcast.errors import FitError
+from tailcast.margins import _roots, _target
+from tailcast.margins._modes import Problem
+from tailcast.margins._regime_model import Form
+
+_DEGREES = 7.0
+#: Peaks whose log density is further than this below the highest hold no mass to speak of.
+_PEAK_RANGE = 12.0
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Weights, centres, and the Cholesky factors of the scale matrices."""
+
+    weights: Array
+    centres: Array
+    factors: Array
+
+    def draw(self, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Independent points, and random-walk steps that have the shapes of the components."""
+        chosen, dim = rng.choice(len(self.weights), count, p=self.weights), self.centres.shape[1]
+        normals, steps = rng.standard_normal((2, count, dim))
+        points = normals * np.sqrt(_DEGREES / rng.chisquare(_DEGREES, (count, 1)))
+        steps *= 2.4 / math.sqrt(dim) * rng.choice([0.6, 1.1], (count, 1))
+        for k, (centre, factor) in enumerate(zip(self.centres, self.factors, strict=True)):
+            rows = chosen == k
+            points[rows], steps[rows] = centre + points[rows] @ factor.T, steps[rows] @ factor.T
+        return points, steps
+
+    def terms(self) -> tuple[Array, Array, Array]:
+        """What the kernel needs for the density: log weights over determinants, centres, inverse factors."""
+        constants = np.log(self.weights) - np.log(np.diagonal(self.factors, axis1=1, axis2=2)).sum(axis=1)
+        return constants, self.centres, np.linalg.inv(self.factors).astype(float)
+
+
+def _spread_out(points: Array, count: int, rng: np.random.Generator) -> Array:
+    """The seeding of k-means++, which seldom misses a small, distant cluster."""
+    scaled, chosen = points / (points.std(axis=0) + 1e-12), [int(rng.integers(len(points)))]
+    distances = np.full(len(points), np.inf)
+    while len(chosen) < count:
+        distances = np.minimum(distances, ((scaled - scaled[chosen[-1]]) ** 2).sum(axis=1) + 1e-12)
+        chosen.append(int(rng.choice(len(points), p=distances / distances.sum())))
+    return points[chosen]
+
+
+def fit_mixture(points: Array, components: int, rng: np.random.Generator) -> Mixture:
+    """A few rounds of EM for a normal mixture, from scattered centres; small components lean on the pooled shape."""
+    count, dim = points.shape
+    pooled = np.cov(points.T) + 1e-8 * np.eye(dim)
+    centres, covariances = _spread_out(points, components, rng), np.array([pooled] * components)
+    weights = np.full(components, 1 / components)
+    for _ in range(12):
+        logs = np.empty((components, count))
+        for k, factor in enumerate(np.linalg.cholesky(covariances)):
+            whitened = linalg.solve_triangular(factor, (points - centres[k]).T, lower=True, check_finite=False)
+            logs[k] = math.log(weights[k]) - np.log(factor.diagonal()).sum() - 0.5 * (whitened**2).sum(axis=0)
+        shares = special.softmax(logs, axis=0) + 1e-12
+        sizes = shares.sum(axis=1)
+        weights, centres = sizes / sizes.sum(), shares @ points / sizes[:, None]
+        for k in range(components):
+            centred = points - centres[k]
+            covariances[k] = ((centred.T * shares[k]) @ centred + 2 * pooled) / (sizes[k] + 2)
+    # The pooled shape joins as a last component, to keep the proposal's tails wider than the posterior's.
+    weights = np.append(0.8 * weights + 0.1 / components, 0.1)
+    factors = np.linalg.cholesky([*covariances * 0.9, 1.5 * pooled])
+    return Mixture(weights / weights.sum(), np.vstack([centres, points.mean(axis=0)]), factors)
+
+
+@kernel
+def _proposal_density(x: Array, constants: Array, centres: Array, whiteners: Array) -> float:
+    dim, total = len(x), 1e-300
+    for k in range(len(constants)):
+        distance = 0.0
+        for i in range(dim):
+            value = 0.0
+            for j in range(i + 1):
+                value += whiteners[k, i, j] * (x[j] - centres[k, j])
+            distance += value * value
+        total += math.exp(constants[k] - (_DEGREES + dim) / 2 * math.log(1 + distance / _DEGREES))
+    return math.log(total)
+
+
+@kernel
+def _sweep(
+    x: Array,
+    y: Array,
+    form: Form,
+    prior: Array,
+    terms: tuple[Array, Array, Array],
+    points: Array,
+    steps: Array,
+    log_u: Array,
+) -> tuple[Array, int, int]:
+    """The state after each sweep, and how many moves of each kind were accepted."""
+    states, jumps, walks = np.empty_like(points), 0, 0
+    height = _roots.log_density(x, y, form, prior)
+    for sweep in range(len(points)):
+        proposed = _roots.log_density(points[sweep], y, form, prior)
+        correction = _proposal_density(x, *terms) - _proposal_density(points[sweep], *terms)
+        if log_u[sweep, 0] < proposed - height + correction:
+            x, height, jumps = points[sweep], proposed, jumps + 1
+        moved = x + steps[sweep]
+        proposed = _roots.log_density(moved, y, form, prior)
+        if log_u[sweep, 1] < proposed - height:
+            x, height, walks = moved, proposed, walks + 1
+        for i in range(len(x)):
+            states[sweep, i] = x[i]
+    return states, jumps, walks
+
+
+def run_chain(
+    problem: Problem, x: Array, mixture: Mixture, sweeps: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The states, and the acceptance rates of the two moves. Short calls keep the run interruptible."""
+    pieces: list[Array] = []
+    accepted, terms = np.zeros(2), mixture.terms()
+    for first in range(0, sweeps, 4000):
+        count = min(4000, sweeps - first)
+        points, steps = mixture.draw(count, rng)
+        log_u = -rng.standard_exponential((count, 2))
+        states, jumps, walks = _sweep(x, problem.y, problem.form, problem.prior, terms, points, steps, log_u)
+        pieces.append(states)
+        x, accepted = states[-1], accepted + np.array([jumps, walks])
+    return np.concatenate(pieces), accepted / sweeps
+
+
+def laplace_mixture(problem: Problem) -> Mixture:
+    """One component at each distinct peak, highest first."""
+    peaks = sorted((problem.climb(x, with_prior=True) for x in problem.starts()), key=lambda peak: -peak.loglik)
+    centres: list[Array] = []
+    factors: list[Array] = []
+    for peak in peaks:
+        x = peak.point[problem.ordering(peak.point)]
+        if not (peak.loglik > peaks[0].loglik - _PEAK_RANGE and math.isfinite(problem.log_posterior(x))):
+            continue
+        if all(
+            np.linalg.norm(np.linalg.solve(factor, x - centre)) > 1
+            for centre, factor in zip(centres, factors, strict=True)
+        ):
+            centres.append(x)
+            factors.append(_laplace_factor(problem, x))
+    if not centres:
+        raise FitError("the posterior has no finite peak")
+    to_roots, steps = partial(_roots.to_roots, form=problem.form), np.full(len(centres[0]), 1e-6)
+    factors = [jacobian(to_roots, x, steps).T @ factor for x, factor in zip(centres, factors, strict=True)]
+    return Mixture(
+        np.full(len(centres), 1 / len(centres)),
+        np.array([to_roots(x) for x in centres]),
+        np.linalg.cholesky([factor @ factor.T for factor in factors]).astype(float),
+    )
+
+
+def _laplace_factor(problem: Problem, x: Array) -> Array:
+    def gradient(at: Array) -> Array:
+        return _target.objective(at, problem.y, problem.form, problem.prior, True)[1].sum(axis=1)
+
+    hessian = np.nan_to_num(jacobian(gradient, x, np.full(len(x), 0.01)))
+    values, vectors = np.linalg.eigh(-(hessian + hessian.T) / 2)
+    # No direction is taken to be wider than 2, however flat it looks at the peak.
+    return np.linalg.cholesky((vectors / np.maximum(values, 0.25)) @ vectors.T)
+
+
+def dispersed_starts(problem: Problem, mixture: Mixture, count: int, rng: np.random.Generator) -> list[Array]:
+    """Around the peaks in turn, at twice the posterior's spread."""
+    starts = []
+    for number in range(count):
+        centre, factor = (part[number % len(mixture.weights)] for part in (mixture.centres, mixture.factors))
+        tries = (centre + spread * factor @ rng.standard_normal(len(centre)) for spread in [2.0] * 20 + [0.0])
+        starts.append(
+            next(x for x in tries if _roots.log_density(x, problem.y, problem.form, problem.prior) > -math.inf)
+        )
+    return starts
+
+
+def attempts(
+    problem: Problem, draws: int, chains: int, thin: int, rng: np.random.Generator
+) -> Iterator[tuple[Array, Array]]:
+    """The model's vectors, chain after chain, and each chain's two acceptance rates.
+
+    Each further attempt treats the last as warm-up, and thins twice as much.
+    """
+    mixture, switching = laplace_mixture(problem), problem.form.regimes > 1
+    states = dispersed_starts(problem, mixture, max(chains, len(mixture.weights), 4), rng)
+    components, seen = 10 if switching else 2, []
+    for sweeps in (250, 500, 750, 1000) if switching else (200, 400):
+        warm = [run_chain(problem, x, mixture, sweeps, rng)[0] for x in states]
+        states = [path[-1] for path in warm]
+        seen.append(np.concatenate([path[sweeps // 5 :: 1 + switching] for path in warm]))
+        mixture = fit_mixture(np.concatenate(seen[-2:] if switching else seen[-1:]), components, rng)
+    while True:
+        runs = [run_chain(problem, x, mixture, draws * thin, rng) for x in states[:chains]]
+        kept = np.concatenate([path[thin - 1 :: thin] for path, _ in runs])
+        yield (
+            np.array([problem.theta(_roots.from_roots(x, problem.form)[0]) for x in kept]),
+            np.array([rates for _, rates in runs]),
+        )
+        states, thin = [path[-1] for path, _ in runs], 2 * thin
+        seen.append(kept)
+        mixture = fit_mixture(np.concatenate(seen[-2:]), 2 * components, rng)

@@ -7,14 +7,16 @@ from tailcast.errors import FitError, InputError, MissingDataError
 
 if TYPE_CHECKING:
     from tailcast import backtests, copulas, diagnostics, margins, tails
-    from tailcast.data import datasets, log_returns, read_prices
-    from tailcast.forecasting import CopulaModel, DccGarch, PortfolioModel, Refit, preset, roll
+    from tailcast.data import datasets, log_returns, read_prices, read_returns
+    from tailcast.forecasting import Caviar, CopulaModel, DccGarch, Ensemble, PortfolioModel, Refit, preset, roll
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Caviar",
     "CopulaModel",
     "DccGarch",
+    "Ensemble",
     "FitError",
     "InputError",
     "MissingDataError",
@@ -28,13 +30,16 @@ __all__ = [
     "margins",
     "preset",
     "read_prices",
+    "read_returns",
     "roll",
     "tails",
 ]
 
 _HOMES = {
-    **dict.fromkeys(["datasets", "log_returns", "read_prices"], "data"),
-    **dict.fromkeys(["CopulaModel", "DccGarch", "PortfolioModel", "Refit", "preset", "roll"], "forecasting"),
+    **dict.fromkeys(["datasets", "log_returns", "read_prices", "read_returns"], "data"),
+    **dict.fromkeys(
+        ["Caviar", "CopulaModel", "Ensemble", "DccGarch", "PortfolioModel", "Refit", "preset", "roll"], "forecasting"
+    ),
 }
 
 

@@ -61,7 +61,7 @@ def test_diebold_mariano_equals_a_hac_regression_in_any_units():
 
 
 def test_the_confidence_set_drops_the_bad_model_and_keeps_twins():
-    scores = pd.DataFrame({"a": LOSSES[0], "bad": LOSSES[1] + 0.5, "twin": LOSSES[0], "b": LOSSES[2]})
+    scores = pd.DataFrame({"a": LOSSES[0], "bad": LOSSES[1] + 0.5, "twin": LOSSES[0], "b": LOSSES[0][::-1]})
     assert list(backtests.model_confidence_set(scores)["included"]) == [True, False, True, True]
 
 

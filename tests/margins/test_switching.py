@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,7 +40,7 @@ def test_three_regimes_equal_a_slow_filter():
     laws, y = [SkewT(6, value) for value in skew], DAX.to_numpy()[:200]
     h = omega / (1 - alpha - beta - gamma * [law.downside_variance for law in laws])
     predicted, loglik, transforms = np.linalg.matrix_power(moves, 5000)[0], 0, []
-    for before, today in zip(y[:-1], y[1:], strict=True):
+    for before, today in pairwise(y):
         h = omega + (alpha + gamma * (before < 0)) * before**2 + beta * h
         z = today / np.sqrt(h)
         joint = predicted * np.exp([law.logpdf(x) for law, x in zip(laws, z, strict=True)]) / np.sqrt(h)
@@ -62,7 +64,7 @@ def test_maxima_are_no_lower_than_msgarchs_and_rise_with_the_regimes():
 def test_simulate_and_recover_with_uniform_transforms():
     truth = from_msgarch(reference("msgarch_reference_posterior.json")["regimes_2_simulated"]["true_par"])
     fit = SwitchingGarch().fit(SwitchingGarch().simulate(truth, 12_000, seed=1))
-    assert ((fit.params - truth).abs() < 3.5 * fit.std_errors).all()
+    assert ((fit.params - truth).abs() / fit.std_errors < 3.5).all()
     assert stats.kstest(fit.transforms, "uniform").pvalue > 0.05
 
 

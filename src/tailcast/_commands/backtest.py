@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import shlex
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from tailcast.forecasting import preset
 from tailcast.forecasting._workers import check_jobs
 from tailcast.forecasting.folder import RunFolder, fingerprint
 from tailcast.forecasting.rolling import make_plan
+from tailcast.reporting.report import report_html
 from tailcast.reporting.runs import forecasts_table, spreadsheet_csv, tests_table, tests_text
 
 
@@ -25,6 +27,7 @@ def run(
     draws: int,
     seed: int,
     jobs: int,
+    scheduler: str | None,
     out: Path | None,
     overwrite: bool,
     **source: Any,
@@ -38,11 +41,15 @@ def run(
     settings = {"data": fingerprint(portfolio.returns), "models": list(specs), **shared}
     folder = RunFolder.open(out or _default_folder(settings), settings, overwrite=overwrite)
     runs = {
-        name: plan.run(jobs=jobs, progress=name, checkpoints=folder.checkpoints(name)) for name, plan in plans.items()
+        name: plan.run(jobs=jobs, progress=name, scheduler=scheduler, checkpoints=folder.checkpoints(name))
+        for name, plan in plans.items()
     }
     tests = tests_table(runs)
     folder.write("forecasts.csv", spreadsheet_csv(forecasts_table(runs)))
     folder.write("tests.csv", spreadsheet_csv(tests))
+    folder.write(
+        "report.html", report_html(runs, portfolio.label, portfolio.assets, portfolio.notes, _recipe(settings))
+    )
     folder.sweep()
     for name, result in runs.items():
         if count := (result.status != "ok").sum():
@@ -51,9 +58,16 @@ def run(
     assets = ", ".join(portfolio.returns.columns)
     click.echo(f"{portfolio.label} ({assets}): {len(dates)} days, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}\n")
     click.echo(tests_text(tests))
-    click.echo(f"\nWritten to {folder.path}")
+    click.echo(f"\nWritten to {folder.path}: forecasts.csv, tests.csv and report.html")
 
 
 def _default_folder(settings: dict[str, Any]) -> Path:
     """Named after the run, so that the same command resumes and another never collides."""
     return Path("tailcast-runs") / hashlib.sha256(json.dumps(settings).encode()).hexdigest()[:10]
+
+
+def _recipe(settings: dict[str, Any]) -> dict[str, Any]:
+    """The command as it was given, and every setting that decides the numbers."""
+    given = {"command": shlex.join(["tailcast", *click.get_current_context().obj]), "data checksum": settings["data"]}
+    unset = {"days": "all", "refit": "each model's own"}
+    return given | {name: unset[name] if value is None else value for name, value in settings.items() if name != "data"}

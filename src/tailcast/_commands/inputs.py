@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import click
+import numpy as np
 import pandas as pd
 
-from tailcast._checks import one_of
-from tailcast.data import datasets, log_returns, read_prices
+from tailcast.data import alignment, datasets, log_returns, read_prices, read_returns
 from tailcast.errors import InputError
 from tailcast.forecasting.portfolio import checked_returns, checked_weights
 
@@ -18,6 +19,9 @@ class Portfolio:
     label: str
     returns: pd.DataFrame
     weights: pd.Series
+    #: A row for each asset: its weight, and for files where it came from and what alignment did to it.
+    assets: pd.DataFrame
+    notes: list[str]
 
 
 def warn(message: str) -> None:
@@ -31,36 +35,74 @@ def load_portfolio(
     simulated: bool,
     assets: str | None,
     weights: str | None,
+    returns_kind: str | None,
+    **reading: Any,
 ) -> Portfolio:
+    """Also prints the data summary, on standard error."""
     chosen = None if assets is None else [name.strip() for name in assets.split(",")]
+    reading = {name: value for name, value in reading.items() if value is not None}
     if files and (dataset or all_dates or simulated):
         raise InputError("give either files, or --dataset with its options, not both")
     if files:
-        label, returns = ", ".join(map(str, files)), log_returns(read_prices(*files))
-        for name in chosen or ():
-            one_of("asset", name, returns.columns)
-        returns = returns[chosen or returns.columns]
+        label = ", ".join(path.name for path in files[:4]) + f" and {len(files) - 4} more" * (len(files) > 4)
+        returns, summary, notes = _from_files(files, returns_kind, assets=chosen, **reading)
+    elif reading or returns_kind:
+        raise InputError(f"--{next(iter(reading), 'returns').replace('_', '-')} applies to files, and none is given")
     else:
-        label = dataset or "ecb_rates"
-        returns = datasets.load(label, assets=chosen, all_dates=all_dates, simulated=simulated or None)
-        if datasets.is_simulated(returns):
-            label = f"SIMULATED twin of {label}"
-            warn(f"this is the {label}, not market data")
+        label, returns, notes = _from_dataset(dataset or "ecb_rates", chosen, all_dates, simulated)
+        summary = pd.DataFrame({"covers": alignment.span(returns)}, returns.columns)
     returns = checked_returns(returns)
-    vector = checked_weights(None if weights is None else _parse_weights(weights), list(returns.columns))
+    vector = checked_weights(None if weights is None else parse_pairs("--weights", weights), list(returns.columns))
     if abs(vector.sum() - 1) > 1e-6:
         warn(f"the weights sum to {vector.sum():g}; the remaining {1 - vector.sum():g} is held as cash")
-    return Portfolio(label, returns, pd.Series(vector, returns.columns))
+    summary.insert(0, "weight", vector.round(4))
+    return Portfolio(label, returns, pd.Series(vector, returns.columns), summary, notes)
 
 
-def _parse_weights(text: str) -> dict[str, float]:
-    weights = {}
+def _from_files(
+    files: tuple[Path, ...], kind: str | None, **options: Any
+) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    table = read_returns(*files, kind=kind, **options) if kind else read_prices(*files, **options)
+    returns, found = table if kind else log_returns(table), table.attrs["summary"]
+    summary = pd.DataFrame(found["assets"]).set_index("asset").rename(columns={"left_out": "left out"})
+    click.echo(f"Read {len(returns):,} returns, {alignment.span(returns)}:", err=True)
+    click.echo(summary.drop(columns="file").rename_axis(None).to_string(max_rows=30) + "\n", err=True)
+    for note in found["notes"]:
+        warn(note)
+    legend = "Blank rows had no value. Filled days carry the last price. Left-out days lie outside the shared calendar."
+    changed = summary[["blank", "filled", "left out"]].any(axis=None)
+    return returns, summary, found["notes"] + [legend] * bool(changed)
+
+
+def _from_dataset(
+    name: str, assets: list[str] | None, all_dates: bool, simulated: bool
+) -> tuple[str, pd.DataFrame, list[str]]:
+    returns = datasets.load(name, assets=assets, all_dates=all_dates, simulated=simulated or None)
+    if datasets.is_simulated(returns):
+        name = f"SIMULATED twin of {name}"
+        warn(f"this is the {name}, not market data")
+    return name, returns, [returns.attrs["provenance"]["description"], *alignment.flags(np.exp(returns.cumsum()))]
+
+
+def parse_pairs(option: str, text: str) -> dict[str, float]:
+    """From ``A=0.6,B=40%``. A name may hold commas."""
+    pairs, name = {}, ""
     for item in text.split(","):
-        name, _, number = (part.strip() for part in item.rpartition("="))
-        if name in weights:
-            raise InputError(f"--weights names {name} twice")
+        if "=" not in item and not item.strip().isdigit():
+            name += f"{item},"
+            continue
+        rest, _, number = item.rpartition("=")
+        name, number = (name + rest).strip(), number.strip()
+        if name in pairs:
+            raise InputError(f"{option} names {name} twice")
         try:
-            weights[name] = float(number if name else "")
+            pairs[name], name = (
+                float(number.removesuffix("%") if rest else "") / (100 if number.endswith("%") else 1),
+                "",
+            )
         except ValueError:
-            raise InputError(f"--weights: cannot read {item!r}; write it as A=0.6,B=0.4") from None
-    return weights
+            break
+    else:
+        if not name:
+            return pairs
+    raise InputError(f"{option}: cannot read {text!r}; write it as A=0.6,B=0.4")

@@ -1,6 +1,7 @@
 """The base random numbers that simulations transform."""
 
 from collections.abc import Callable, Hashable
+from copy import copy
 
 import numpy as np
 from scipy import special
@@ -24,6 +25,7 @@ class Noise:
         self._uniforms: dict[tuple[int, int], Array] = {}
         self._normals: dict[tuple[int, int], Array] = {}
         self._derived: dict[Hashable, tuple[tuple[object, ...], Array]] = {}
+        self._views: dict[str, Noise] = {}
 
     def uniforms(self, width: int, day: int = 0) -> Array:
         """Shape (width, paths)."""
@@ -49,3 +51,10 @@ class Noise:
         if kept is None or any(old is not new for old, new in zip(kept[0], sources, strict=True)):
             kept = self._derived[name] = (sources, make())
         return kept[1]
+
+    def view(self, name: str) -> "Noise":
+        """The same draws, for another model whose derived values must not displace this one's."""
+        if name not in self._views:
+            self._views[name] = view = copy(self)
+            view._derived, view._views = {}, {}
+        return self._views[name]

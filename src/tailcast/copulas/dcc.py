@@ -20,7 +20,7 @@ from tailcast.copulas._correlation import unit_diagonal
 from tailcast.copulas._dcc_kernels import q_path, simulate_paths
 from tailcast.copulas._dcc_likelihood import NAMES, DccLikelihood, Shocks, degrees
 from tailcast.copulas._sample import Sample
-from tailcast.copulas.elliptical import NU_BOUNDS, base_draws, to_uniforms
+from tailcast.copulas.elliptical import NU_BOUNDS, Elliptical, base_draws, to_uniforms
 from tailcast.errors import FitError, InputError
 
 MAX_PERSISTENCE = 0.999
@@ -181,6 +181,11 @@ class DccFit(Likelihood):
         mean, decay = self._shocks.targets[0], self._theta[:2].sum() ** (whole_number("days_ahead", days_ahead) - 1)
         names = self._sample.names
         return pd.DataFrame(unit_diagonal(mean + decay * (self._q(1)[0] - mean)), names, names)
+
+    @property
+    def distribution(self) -> Elliptical:
+        """The copula of the day after the sample."""
+        return Elliptical(unit_diagonal(self._q(1)[0]), self._nu)
 
     def refilter(self, u: Any) -> "DccFit":
         """The same parameters, run through other data of the kind that they were fitted to."""

@@ -1,7 +1,7 @@
 """Reading users' price files, and the data sets of the papers."""
 
 from tailcast.data import datasets
-from tailcast.data.prices import read_prices
+from tailcast.data.prices import read_prices, read_returns
 from tailcast.data.returns import log_returns
 
-__all__ = ["datasets", "log_returns", "read_prices"]
+__all__ = ["datasets", "log_returns", "read_prices", "read_returns"]

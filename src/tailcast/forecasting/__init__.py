@@ -1,7 +1,9 @@
 """Risk models of a portfolio, and the engine that rolls them through time."""
 
+from tailcast.forecasting.caviar import Caviar
 from tailcast.forecasting.copula_model import CopulaModel, CopulaModelFit
 from tailcast.forecasting.dcc_garch import DccGarch, DccGarchFit
+from tailcast.forecasting.ensemble import Ensemble
 from tailcast.forecasting.forecast import Forecast
 from tailcast.forecasting.model import Refit, RiskModel
 from tailcast.forecasting.portfolio_model import PortfolioModel
@@ -10,10 +12,12 @@ from tailcast.forecasting.rolling import roll
 from tailcast.forecasting.run import Run
 
 __all__ = [
+    "Caviar",
     "CopulaModel",
     "CopulaModelFit",
     "DccGarch",
     "DccGarchFit",
+    "Ensemble",
     "Forecast",
     "PortfolioModel",
     "Refit",

@@ -13,7 +13,7 @@ from tailcast.copulas import Copula, Student
 from tailcast.forecasting._parts import Asset, by_asset, fit_copula, update_assets
 from tailcast.forecasting.joint import JointFit
 from tailcast.forecasting.model import Due, Question, Refit, RiskModel, Window
-from tailcast.margins import Garch, Margin
+from tailcast.margins import Garch, Law, Margin
 from tailcast.tails import Tails
 
 
@@ -84,6 +84,9 @@ class CopulaModelFit(JointFit):
             make = partial(asset.law.ppf, uniforms[position])
             paths[position] = asset.margin.simulate(noise.derived(position, (uniforms, asset.law), make))
         return paths
+
+    def _next_day(self) -> tuple[Any, list[Law]]:
+        return getattr(self.copula, "distribution", self.copula), [asset.law for asset in self._assets]
 
     def _simulate_uniforms(self, noise: Noise, horizon: int) -> Array:
         if self.copula is None:

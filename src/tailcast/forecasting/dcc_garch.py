@@ -12,7 +12,7 @@ from tailcast.copulas import Dcc, DccFit
 from tailcast.forecasting._parts import by_asset, update_assets
 from tailcast.forecasting.joint import JointFit
 from tailcast.forecasting.model import Due, Question, Refit, RiskModel, Window
-from tailcast.margins import Garch
+from tailcast.margins import Garch, Law, Normal, StudentT
 
 
 @dataclass(frozen=True)
@@ -68,3 +68,7 @@ class DccGarchFit(JointFit):
     def _paths(self, noise: Noise, horizon: int) -> Array:
         shocks = self.dcc._simulate_shocks(noise, horizon)
         return np.array([asset.margin.simulate(z) for asset, z in zip(self._assets, shocks, strict=True)])
+
+    def _next_day(self) -> tuple[Any, list[Law]]:
+        law: Law = StudentT(self.dcc._nu) if self.dcc.spec.dist == "t" else Normal()
+        return self.dcc.distribution, [law] * len(self._assets)

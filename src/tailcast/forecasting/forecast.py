@@ -1,5 +1,7 @@
 """One forecast of a portfolio's risk."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -7,13 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailcast._checks import confidence_levels, whole_number
+from tailcast._checks import confidence_levels, one_of, whole_number
 from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
+from tailcast.errors import InputError
 from tailcast.forecasting.model import Question, State, Window, status_of
 from tailcast.forecasting.portfolio import Weights, checked_weights
 
 DEFAULT_LEVELS = (0.95, 0.99)
+#: Simulated returns in one forecast. Each takes about 80 bytes at the peak.
+MAX_SIMULATED = 50_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +49,80 @@ class Forecast:
         return status_of(self._state.notes)
 
     @cached_property
+    def errors(self) -> pd.DataFrame:
+        """The simulation's standard errors of VaR and ES; zero where nothing is simulated.
+
+        They come from ten further simulations, of a quarter of the size where the tail allows. Error in the model
+        and its parameters is not included, and is usually much larger.
+        """
+        size = max(self.draws // 4, min(self.draws, math.ceil(50 / (1 - max(self._question.levels)))))
+        repeats = [
+            self._state._risk(self._question, self._noise(number, size), self.horizon) for number in range(1, 11)
+        ]
+        spread = np.std(np.subtract(repeats, repeats[0]), axis=0, ddof=1) * math.sqrt(size / self.draws)
+        return pd.DataFrame(spread, self.var.index, ["var_error", "es_error"])
+
+    def table(self, value: float = 1.0) -> pd.DataFrame:
+        """VaR and ES with their simulation errors, by level; in money if the portfolio's ``value`` is given."""
+        return value * pd.concat([self.var, self.es, self.errors], axis=1)
+
+    @property
+    def simulates_assets(self) -> bool:
+        """Whether the model simulates every asset, as :attr:`contributions` and :meth:`stress` need."""
+        return bool(self._state._joint)
+
+    @property
+    def note(self) -> str:
+        """For an ensemble, which members the answers come from."""
+        if not (joint := getattr(self._state, "joint_members", None)):
+            return ""
+        what = "Contributions and stress tests" if self.horizon == 1 else "This horizon, contributions and stress tests"
+        return f"{what} come from the members that simulate the joint return: {', '.join(joint)}."
+
+    @cached_property
+    def contributions(self) -> pd.DataFrame:
+        """Each asset's mean loss on the paths that make up the ES, with a column for each level. They sum to the ES.
+
+        In an ensemble, what the joint members' ES falls short of the whole is shared out by size of contribution.
+        """
+        parts = [
+            fit._contributions(self._question, self._noise(), self.horizon) for fit in self._joint("contributions")
+        ]
+        mean = np.mean(parts, axis=0)
+        mean += (self._risk[:, 1] - mean.sum(axis=0)) * np.abs(mean) / np.abs(mean).sum(axis=0)
+        return pd.DataFrame(mean, self.weights.index, self.var.index)
+
+    def stress(self, shocks: Mapping[str, float]) -> pd.DataFrame:
+        """The next day's VaR and ES, by level, given that the named assets have exactly these returns.
+
+        ``{"USD": -0.05}`` is a fall of 5%. The other assets follow from the copula.
+        """
+        assets, given = list(self.weights.index), {}
+        for asset, shock in shocks.items():
+            one_of("asset to stress", asset, assets)
+            if not -1 < shock <= 1:
+                raise InputError(
+                    f"the shock to {asset} is {shock:g}; it is a return above -1 and up to 1, so a fall of 10% is -0.1"
+                )
+            given[assets.index(asset)] = math.log1p(shock)
+        if not given:
+            raise InputError("a stress test needs a shock to at least one asset")
+        risks = [fit._stressed_risk(self._question, self._noise(), given) for fit in self._joint("stress tests")]
+        return pd.DataFrame(np.mean(risks, axis=0), self.var.index, ["var", "es"])
+
+    def _joint(self, purpose: str) -> tuple[Any, ...]:
+        if not self.simulates_assets:
+            raise InputError(
+                f"{purpose} need a model of all the assets, such as evt-t-copula; this one sees only their sum"
+            )
+        return self._state._joint
+
+    @cached_property
     def _risk(self) -> Array:
         return self._state._risk(self._question, self._noise(), self.horizon)
 
-    def _noise(self, replicate: int = 0) -> Noise:
-        return Noise(self.draws, np.random.SeedSequence([self.seed, replicate]))
+    def _noise(self, replicate: int = 0, paths: int | None = None) -> Noise:
+        return Noise(paths or self.draws, np.random.SeedSequence([self.seed, replicate]))
 
     def _by_level(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, pd.Index(self._question.levels, name="level"), name=name)
@@ -65,7 +139,7 @@ class Forecaster:
         levels: float | tuple[float, ...] = DEFAULT_LEVELS,
         horizon: int = 1,
         seed: int = 1,
-        draws: int = 2**16,
+        draws: int = 2**15,
     ) -> Forecast:
         """The risk of a portfolio over the days after the sample.
 
@@ -83,11 +157,15 @@ class Forecaster:
         """
         assets, dates = self._window.assets, self._window.dates
         question = Question(checked_weights(weights, list(assets)), confidence_levels(levels))
+        if whole_number("horizon", horizon) * whole_number("draws", draws) * len(assets) > MAX_SIMULATED:
+            raise InputError(
+                f"horizon times draws times assets is over {MAX_SIMULATED:,}, which is the limit; lower the draws"
+            )
         forecast = Forecast(
             None if dates is None else dates[-1],
-            whole_number("horizon", horizon),
+            int(horizon),
             pd.Series(question.weights, assets),
-            whole_number("draws", draws),
+            int(draws),
             whole_number("seed", seed, at_least=0),
             self._state_for(question),
             question,

@@ -101,6 +101,10 @@ class State(Protocol):
     @property
     def notes(self) -> tuple[str, ...]: ...
 
+    @property
+    def _joint(self) -> tuple[Any, ...]:
+        """The fits within that simulate every asset."""
+
     def _risk(self, question: Question, noise: Noise, horizon: int) -> Array:
         """Shape (levels, 2): VaR and ES."""
 

@@ -43,7 +43,7 @@ def checked_returns(returns: Any) -> pd.DataFrame:
                 f"{asset} moves by {move:.2f} on an average day, which looks like percent; "
                 "a portfolio model needs returns as fractions, so divide by 100"
             )
-    return table.astype(float)
+    return pd.DataFrame(table.to_numpy(dtype=float), table.index, table.columns)
 
 
 def checked_weights(weights: Weights, assets: Sequence[str]) -> Array:

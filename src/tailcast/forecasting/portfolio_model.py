@@ -66,6 +66,7 @@ class AwaitingWeights(Forecaster):
 @dataclass(frozen=True)
 class _PortfolioFit:
     inner: CopulaModelFit
+    _joint: tuple[()] = ()
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 from tailcast._checks import one_of
 from tailcast.copulas import Dcc, Student, Vine
+from tailcast.forecasting.caviar import Caviar
 from tailcast.forecasting.copula_model import CopulaModel
 from tailcast.forecasting.model import Refit, RiskModel
 from tailcast.forecasting.portfolio_model import PortfolioModel
@@ -33,6 +34,7 @@ _PRESETS: dict[str, RiskModel] = {
     "garch": PortfolioModel(Garch(dist="t")),
     "fhs": PortfolioModel(_GJR, Empirical()),
     "garch-evt": PortfolioModel(_GJR, SemiParametric()),
+    "caviar": Caviar(),
 }
 
 

@@ -32,6 +32,7 @@ def roll(
     draws: int = 5000,
     seed: int = 1,
     jobs: int = 1,
+    scheduler: str | None = None,
     progress: bool = False,
 ) -> Run:
     """Forecast one-day VaR and ES for every day after the first window, strictly out of sample.
@@ -59,11 +60,13 @@ def roll(
         For the simulations.
     jobs
         Worker processes; -1 is one for each core. The numbers do not depend on it.
+    scheduler
+        The address of a Dask scheduler, whose workers have the same tailcast installed.
     progress
         Show a bar on standard error.
     """
     plan = make_plan(model, returns, window, weights, levels, days, expanding, refit, draws, seed)
-    return plan.run(jobs=jobs, progress="backtest" if progress else None)
+    return plan.run(jobs=jobs, progress="backtest" if progress else None, scheduler=scheduler)
 
 
 @dataclass(frozen=True)
@@ -73,8 +76,10 @@ class Plan:
     blocks: list[Block]
     loss: pd.Series
 
-    def run(self, *, jobs: int, progress: str | None, checkpoints: Checkpoints | None = None) -> Run:
-        return self._join(run_blocks(self.blocks, jobs, progress, checkpoints))
+    def run(
+        self, *, jobs: int, progress: str | None, scheduler: str | None, checkpoints: Checkpoints | None = None
+    ) -> Run:
+        return self._join(run_blocks(self.blocks, jobs, progress, checkpoints, scheduler))
 
     def _join(self, results: list[BlockResult]) -> Run:
         dates, levels = self.loss.index, pd.Index(self.blocks[0].question.levels, name="level")

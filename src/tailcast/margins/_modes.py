@@ -72,11 +72,11 @@ class Problem:
             points.append(np.array(point + [math.log(leaving or 1)] * moves))
         return points
 
-    def ordering(self, x: Array) -> Array:
+    def ordering(self, x: Array) -> list[int]:
         """The permutation of the coordinates that puts the regimes in order of their mean variance."""
         regimes, shared, size = self.form.regimes, _target.shared_size(self.form), _target.regime_size(self.form)
         order = np.argsort(daily_loglik(self.y, self.theta(x), self.form)[1])
         moving, moves = ~np.eye(regimes, dtype=bool), np.zeros((regimes, regimes), dtype=int)
         moves[moving] = np.arange(shared + regimes * size, len(x))
         blocks = shared + size * order[:, None] + np.arange(size)
-        return np.concatenate([np.arange(shared), blocks.ravel(), moves[np.ix_(order, order)][moving]])
+        return np.concatenate([np.arange(shared), blocks.ravel(), moves[np.ix_(order, order)][moving]]).tolist()

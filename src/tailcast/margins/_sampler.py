@@ -148,7 +148,7 @@ def laplace_mixture(problem: Problem) -> Mixture:
     centres: list[Array] = []
     factors: list[Array] = []
     for peak in peaks:
-        x = peak.point[problem.ordering(peak.point)]
+        x = np.take(peak.point, problem.ordering(peak.point))
         if not (peak.loglik > peaks[0].loglik - _PEAK_RANGE and math.isfinite(problem.log_posterior(x))):
             continue
         if all(

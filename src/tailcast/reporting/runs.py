@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from tailcast.backtests import kupiec, model_confidence_set
+from tailcast.backtests import diebold_mariano, kupiec, model_confidence_set
 from tailcast.forecasting import Run
 from tailcast.reporting.tables import Shown, p_value, percent, table
 
@@ -60,8 +60,10 @@ def hit_counts(runs: Mapping[str, Run], level: float) -> pd.Series:
     return pd.Series({name: f"{days.sum()}{'*' * (kupiec(days, level).pvalue < 0.05)}" for name, days in hits.items()})
 
 
-def confidence_set_table(runs: Mapping[str, Run], level: float, kind: str = "quantile") -> Shown:
-    """The runs by their mean score, best first, with the 90% model confidence set."""
+def confidence_set_table(
+    runs: Mapping[str, Run], level: float, kind: str = "quantile", *, pairwise: bool = False
+) -> Shown:
+    """The runs by their mean score, best first, with the 90% model confidence set and, if ``pairwise``, DM tests."""
     result = model_confidence_set(pd.DataFrame({name: run.scores(level, kind) for name, run in runs.items()}))
     result = result.sort_values("mean")
     best = result["mean"].iloc[0]
@@ -70,4 +72,7 @@ def confidence_set_table(runs: Mapping[str, Run], level: float, kind: str = "qua
     shown = pd.DataFrame(
         {"score behind the best": behind, "p-value": result["pvalue"], "in the set": result["included"]}
     )
+    if pairwise:
+        scores = [runs[name].scores(level, kind) for name in shown.index]
+        shown.insert(1, "DM p-value", ["", *(p_value(diebold_mariano(own, scores[0]).pvalue) for own in scores[1:])])
     return table(shown, ".3f" if kind == "fz0" else ".1%", {"p-value": p_value})

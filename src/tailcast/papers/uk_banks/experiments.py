@@ -14,7 +14,7 @@ from tailcast.tails import Hybrid, fit_gpd
 def threshold_contest(size: int, samples: int, seed: int = 1) -> pd.DataFrame:
     """Each rule's mean tail share and relative root-mean-square errors, on samples of a t with 5 degrees of freedom."""
     rules = {"fixed 10%": lambda losses: np.quantile(losses, 0.9)}
-    rules |= {f"hybrid, {line}": Hybrid(line) for line in ("robust", "least-squares")}  # type: ignore[misc]
+    rules |= {f"hybrid, {line}": Hybrid(line) for line in ("robust", "least-squares")}
     data, levels, rows = stats.t.rvs(5, size=(samples, size), random_state=seed), np.array([0.99, 0.999]), {}
     for name, rule in rules.items():
         fits = [fit_gpd(losses, rule(losses)) for losses in data]

@@ -1,0 +1,115 @@
+"""CAViaR: a recursion for the VaR itself, with an ES in proportion to it."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from tailcast._numerics import Array, kernel
+from tailcast._numerics.elementary import log
+from tailcast._numerics.noise import Noise
+from tailcast.forecasting.measures import sample_risk
+from tailcast.forecasting.model import Due, Question, Refit, RiskModel, Window
+from tailcast.forecasting.portfolio import daily_losses
+from tailcast.forecasting.portfolio_model import AwaitingWeights
+
+#: The constant, the weights of yesterday's gain and loss, and that of yesterday's VaR, on losses of variance 1.
+_BOUNDS = ((1e-4, 5.0), (0.0, 2.0), (0.0, 2.0), (0.0, 0.999))
+_MEMORIES = (0.95, 0.85, 0.6)
+
+
+@dataclass(frozen=True)
+class Caviar(RiskModel):
+    r"""Engle and Manganelli's asymmetric-slope CAViaR on the portfolio's loss :math:`L`, with Taylor's ES.
+
+    .. math::
+
+        \text{VaR}_t = b_0 + b_1 \max(-L_{t-1}, 0) + b_2 \max(L_{t-1}, 0) + b_3 \text{VaR}_{t-1},
+        \qquad \text{ES}_t = c\, \text{VaR}_t .
+
+    Each level has its own parameters, none negative, which minimise the FZ0 score. So the VaRs of two close levels
+    can cross. The model has no distribution; longer horizons resample the ratios of loss to VaR.
+    """
+
+    refit: Refit = field(default_factory=lambda: Refit(25, 25))
+
+    def fit(self, returns: Any, seed: int = 1) -> AwaitingWeights:
+        """Take daily log returns, as fractions. The estimation waits for the weights and levels of a forecast."""
+        return AwaitingWeights(self, Window.of(returns, seed))
+
+    def _update(self, window: Window, question: Question, previous: "_CaviarFit | None", due: Due) -> "_CaviarFit":
+        losses = daily_losses(window.returns, question.weights)
+        if previous and not due.margins:
+            return _CaviarFit(losses, previous.scale, previous.params)
+        scale = float(losses.std())
+        return _CaviarFit(losses, scale, {level: _estimate(losses / scale, level) for level in question.levels})
+
+
+@kernel
+def var_path(losses: Array, b: Array, first: float) -> Array:
+    """The VaR of each day and of the day after."""
+    path = np.empty(len(losses) + 1)
+    var = path[0] = first
+    for t in range(len(losses)):
+        var = path[t + 1] = b[0] + b[1] * max(-losses[t], 0.0) + b[2] * max(losses[t], 0.0) + b[3] * var
+    return path
+
+
+@kernel
+def _score(b: Array, losses: Array, first: float, level: float) -> tuple[float, float]:
+    """The mean FZ0 score at the best ratio of ES to VaR, which has a closed form; and that ratio."""
+    path, excess, size = var_path(losses, b, first), 0.0, 0.0
+    for t in range(len(losses)):
+        excess += max(losses[t] / path[t] - 1, 0.0)
+        size += log(path[t])
+    ratio = 1 + excess / (len(losses) * (1 - level))
+    return math.log(ratio) + size / len(losses), ratio
+
+
+def _first_var(losses: Array, level: float) -> float:
+    return max(float(np.quantile(losses[:300], level)), 0.01)
+
+
+def _estimate(losses: Array, level: float) -> Array:
+    """The four weights and the ratio. The score has kinks, so the search uses no derivatives."""
+    first, typical = _first_var(losses, level), max(float(np.quantile(losses, level)), 0.05)
+    options = {"xatol": 1e-3, "fatol": 1e-5}
+    results = [
+        optimize.minimize(
+            lambda b: _score(b, losses, first, level)[0],
+            np.clip(np.append((1 - memory) * typical * np.array([0.3, 0.6, 1.4]), memory), *np.transpose(_BOUNDS)),
+            method="Nelder-Mead",
+            bounds=_BOUNDS,
+            options=options,
+        )
+        for memory in _MEMORIES
+    ]
+    best = min(results, key=lambda result: result.fun).x
+    return np.append(best, _score(best, losses, first, level)[1])
+
+
+@dataclass(frozen=True, eq=False)
+class _CaviarFit:
+    losses: Array
+    scale: float
+    params: dict[float, Array]
+    notes: tuple[str, ...] = ()
+    _joint: tuple[()] = ()
+
+    def _risk(self, question: Question, noise: Noise, horizon: int) -> Array:
+        losses, rows = self.losses / self.scale, []
+        for level in question.levels:
+            b = self.params[level]
+            path = var_path(losses, b, _first_var(losses, level))
+            if horizon == 1:
+                rows.append(self.scale * path[-1] * np.array([1, b[4]]))
+                continue
+            ratios, var, value = np.sort(losses / path[:-1]), path[-1], np.ones(noise.paths)
+            for day in range(horizon):
+                loss = var * ratios[(noise.uniforms(1, day)[0] * len(ratios)).astype(int)]
+                value -= np.maximum(value, 0) * self.scale * loss
+                var = b[0] + b[1] * np.maximum(-loss, 0) + b[2] * np.maximum(loss, 0) + b[3] * var
+            rows.append(sample_risk(1 - value, [level])[0])
+        return np.array(rows)

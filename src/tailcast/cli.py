@@ -11,7 +11,7 @@ import click
 from tailcast import __version__
 from tailcast.errors import FitError, InputError
 
-DEFAULT_MODEL = "evt-t-copula"
+DEFAULT_MODEL = "ensemble"
 _COUNT = click.IntRange(min=1)
 
 

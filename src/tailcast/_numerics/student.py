@@ -13,6 +13,7 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from tailcast._numerics import Array, kernel
+from tailcast._numerics.elementary import expm1, log1p
 
 #: The largest normal score served: a little beyond that of the clip.
 _REACH = 7.5
@@ -33,33 +34,55 @@ _WIDE_TAILS = special.ndtr(-np.abs(_WIDE_NODES) * _REACH)
 
 @kernel
 def _series(coefficients: Array, x: Array) -> Array:
-    """Clenshaw's recurrence, with the points in the inner loop so that it vectorises."""
-    result = np.empty(len(x))
-    for first in range(0, len(x), 256):
-        chunk = x[first : first + 256]
-        near, far = np.zeros(len(chunk)), np.zeros(len(chunk))
-        for degree in range(len(coefficients) - 1, 0, -1):
-            for i in range(len(chunk)):
-                far[i] = coefficients[degree] + 2 * chunk[i] * near[i] - far[i]
-            near, far = far, near
-        for i in range(len(chunk)):
-            result[first + i] = coefficients[0] + chunk[i] * near[i] - far[i]
-    return result
+    """Clenshaw's recurrence, four degrees at a pass. The points are in the inner loop, so that it vectorises."""
+    near, far = np.zeros(len(x)), np.zeros(len(x))
+    for degree in range(len(coefficients) - 4, -1, -4):
+        c0, c1, c2, c3 = coefficients[degree : degree + 4]
+        for i in range(len(x)):
+            twice = 2 * x[i]
+            b3 = c3 - far[i] + twice * near[i]
+            b2 = c2 - near[i] + twice * b3
+            far[i] = c1 - b3 + twice * b2
+            near[i] = c0 - b2 + twice * far[i]
+    for i in range(len(x)):
+        near[i] -= x[i] * far[i]
+    return near
 
 
 @kernel
 def _stretch(coefficients: Array, magnitudes: Array) -> Array:
     """Multiply values, cut at the reach, by the series at those values."""
-    cut = np.minimum(magnitudes, _REACH)
-    return cut * _series(coefficients, cut * (2 / _REACH) - 1)
+    places = np.empty(len(magnitudes))
+    for i in range(len(places)):
+        places[i] = (_REACH if magnitudes[i] > _REACH else magnitudes[i]) * (2 / _REACH) - 1
+    result = _series(coefficients, places)
+    for i in range(len(places)):
+        result[i] *= _REACH if magnitudes[i] > _REACH else magnitudes[i]
+    return result
+
+
+@kernel
+def _t_values(coefficients: Array, scores: Array, nu: float) -> tuple[Array, Array]:
+    x, log_kernel = np.empty(len(scores)), _stretch(coefficients, np.abs(scores))
+    for i in range(len(x)):
+        log_kernel[i] = log_kernel[i] ** 2 / nu
+        x[i] = math.copysign(math.sqrt(nu * expm1(log_kernel[i])), scores[i])
+    return x, log_kernel
+
+
+@kernel
+def _normal_scores(coefficients: Array, x: Array, nu: float) -> Array:
+    y = np.empty(len(x))
+    for i in range(len(x)):
+        y[i] = math.sqrt(nu * log1p(x[i] ** 2 / nu)) if not abs(x[i]) > 1e150 else _REACH
+    return np.copysign(_stretch(coefficients, y), x)
 
 
 def t_with_log_kernel(scores: Array, nu: float) -> tuple[Array, Array]:
     """The t quantiles ``x`` at these normal scores, and ``log(1 + x^2 / nu)``, which densities need."""
     ratios = np.sqrt(nu * np.log1p(special.stdtrit(nu, _TAILS) ** 2 / nu)) / _SCORES
-    y = _stretch(_FIT @ ratios, np.abs(scores).ravel()).reshape(np.shape(scores))
-    log_kernel = y * y / nu
-    return np.copysign(np.sqrt(nu * np.expm1(log_kernel)), scores), log_kernel
+    x, log_kernel = _t_values(_FIT @ ratios, np.ravel(scores), float(nu))
+    return x.reshape(np.shape(scores)), log_kernel.reshape(np.shape(scores))
 
 
 def t_from_normal(scores: Array, nu: float) -> Array:
@@ -71,8 +94,7 @@ def normal_from_t(x: Array, nu: float) -> Array:
     """The normal scores of these t values."""
     nodes = np.sqrt(nu * np.expm1(_SCORES**2 / nu))
     ratios = -special.ndtri(special.stdtr(nu, -nodes)) / _SCORES
-    y = np.sqrt(nu * np.log1p(x * x / nu))
-    return np.copysign(_stretch(_FIT @ ratios, np.ravel(y)).reshape(np.shape(x)), x)
+    return _normal_scores(_FIT @ ratios, np.ravel(x), float(nu)).reshape(np.shape(x))
 
 
 def chi2_from_normal(scores: Array, nu: float) -> Array:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tailcast._numerics import Array, kernel
+from tailcast._numerics.elementary import log
 from tailcast._numerics.student import t_log_constant
 from tailcast.errors import FitError, InputError
 
@@ -76,7 +77,7 @@ def _weighted_scatter(x: Array, nu: float, matrix: Array) -> tuple[float, Array]
         loglik -= 0.5 * distances.sum()
     else:
         for t in range(rows):
-            loglik -= (nu + dim) / 2 * math.log(1 + distances[t] / nu)
+            loglik -= (nu + dim) / 2 * log(1 + distances[t] / nu)
             weights[t] = (nu + dim) / (nu + distances[t])
     for i in range(dim):
         for t in range(rows):

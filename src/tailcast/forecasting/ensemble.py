@@ -1,4 +1,4 @@
-"""The mean of several models' forecasts."""
+"""A combination of several models' forecasts."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,24 +6,30 @@ from typing import Any
 
 import numpy as np
 
+from tailcast._checks import one_of
 from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
 from tailcast.errors import InputError
 from tailcast.forecasting.model import Due, Question, Refit, RiskModel, State, Window
 from tailcast.forecasting.portfolio_model import AwaitingWeights
 
+RULES: dict[str, Any] = {"mean": np.mean, "median": np.median}
+
 
 @dataclass(frozen=True)
 class Ensemble(RiskModel):
-    """One-day VaR and ES are the plain means of the members'. All members follow the ensemble's refit clocks.
+    """One-day VaR and ES are each the ``"mean"`` or the ``"median"`` of the members'.
 
-    Longer horizons, contributions and stress tests come from the members that simulate the joint return.
+    Longer horizons, contributions and stress tests come from the members that simulate the joint return. In a rolling
+    run, a member is estimated on the days when both its own clock and the ensemble's are due.
     """
 
     members: Mapping[str, RiskModel]
+    rule: str = "mean"
     refit: Refit = field(default_factory=Refit)
 
     def __post_init__(self) -> None:
+        one_of("rule", self.rule, RULES)
         if not self.members:
             raise InputError("an ensemble needs at least one member")
 
@@ -32,15 +38,18 @@ class Ensemble(RiskModel):
         return AwaitingWeights(self, Window.of(returns, seed))
 
     def _update(self, window: Window, question: Question, previous: "EnsembleFit | None", due: Due) -> "EnsembleFit":
-        earlier = previous.members if previous else {}
-        return EnsembleFit(
-            {name: model._update(window, question, earlier.get(name), due) for name, model in self.members.items()}
-        )
+        earlier, members = previous.members if previous else {}, {}
+        for name, model in self.members.items():
+            own = model.refit._due(due.day)
+            both = Due(own.margins and due.margins, own.copula and due.copula, own.structure and due.structure, due.day)
+            members[name] = model._update(window, question, earlier.get(name), both)
+        return EnsembleFit(members, self.rule)
 
 
 @dataclass(frozen=True, eq=False)
 class EnsembleFit:
     members: dict[str, State]
+    rule: str
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -56,4 +65,5 @@ class EnsembleFit:
 
     def _risk(self, question: Question, noise: Noise, horizon: int) -> Array:
         names = (horizon > 1 and self.joint_members) or self.members
-        return np.mean([self.members[name]._risk(question, noise.view(name), horizon) for name in names], axis=0)
+        risks = [self.members[name]._risk(question, noise.view(name), horizon) for name in names]
+        return RULES[self.rule](risks, axis=0)

@@ -21,6 +21,8 @@ class Due(NamedTuple):
     margins: bool = True
     copula: bool = True
     structure: bool = True
+    #: Days since the block began.
+    day: int = 0
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class Refit:
 
     def _due(self, day: int) -> Due:
         structure = day % (self.structure or self.block) == 0
-        return Due(day % self.margins == 0, structure or day % self.copula == 0, structure)
+        return Due(day % self.margins == 0, structure or day % self.copula == 0, structure, day)
 
 
 @dataclass(frozen=True)

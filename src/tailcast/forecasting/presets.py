@@ -4,6 +4,7 @@ from tailcast._checks import one_of
 from tailcast.copulas import Dcc, Student, Vine
 from tailcast.forecasting.caviar import Caviar
 from tailcast.forecasting.copula_model import CopulaModel
+from tailcast.forecasting.ensemble import Ensemble
 from tailcast.forecasting.model import Refit, RiskModel
 from tailcast.forecasting.portfolio_model import PortfolioModel
 from tailcast.margins import Bayesian, Constant, Ewma, Garch, SwitchingGarch
@@ -36,6 +37,8 @@ _PRESETS: dict[str, RiskModel] = {
     "garch-evt": PortfolioModel(_GJR, SemiParametric()),
     "caviar": Caviar(),
 }
+# The first row of data/study/selection.csv, which saw no day after 2011.
+_PRESETS["ensemble"] = Ensemble({name: _PRESETS[name] for name in ("evt-t-copula", "ewma", "fhs", "caviar")})
 
 
 def preset_names() -> list[str]:

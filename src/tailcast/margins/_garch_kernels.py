@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from tailcast._numerics import Array, kernel
+from tailcast._numerics.elementary import log
 from tailcast.margins._law_kernels import standardisation
 
 NAMES = ("mu", "ar1", "ma1", "omega", "alpha1", "gamma1", "beta1", "nu", "skew")
@@ -68,12 +69,12 @@ def law_terms(z: Array, nu: float, tilt: float) -> Array:
     shift_by_tilt = 4 * peak * (nu - 2) / (nu - 1)
     spread_by_nu = -shift * shift_by_nu / spread
     spread_by_tilt = (3 * tilt - shift * shift_by_tilt) / spread
-    constant = math.log(peak * spread)
+    constant, left, right = math.log(peak * spread), 1 / (1 - tilt), 1 / (1 + tilt)
     for t in range(len(z)):
         side = 1.0 if spread * z[t] + shift >= 0 else -1.0
-        narrowing = 1 / (1 + side * tilt)
+        narrowing = right if side > 0 else left
         x = (spread * z[t] + shift) * narrowing
-        log_kernel = math.log(1 + x * x / (nu - 2))
+        log_kernel = log(1 + x * x / (nu - 2))
         pull = -(nu + 1) * x / (nu - 2 + x * x)
         terms[0, t] = constant - (nu + 1) / 2 * log_kernel
         terms[1, t] = pull * spread * narrowing
@@ -117,7 +118,7 @@ def loglik_and_scores(y: Array, theta: Array) -> tuple[float, Array]:
         by_mu += 2 * shocks[t] * slopes[0, t] / size
         by_ar += 2 * shocks[t] * slopes[1, t] / size
         by_ma += 2 * shocks[t] * slopes[2, t] / size
-        loglik += terms[0, t] + math.log(precision[t])
+        loglik += terms[0, t] + log(precision[t])
     scores = np.empty((len(theta), size))
     for t in range(size):
         per_shock = terms[1, t] * precision[t]

@@ -5,10 +5,12 @@ moves ``1 / nu``. In those coordinates every constraint is linear, and the likel
 """
 
 import math
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tailcast._numerics import Array
+from tailcast._numerics import Array, kernel
 from tailcast._numerics.optimise import Optimum, Region, best_of, maximise
 from tailcast.margins._garch_kernels import ALPHA, AR, BETA, GAMMA, MA, MU, NU, OMEGA, TILT, loglik_and_scores
 from tailcast.margins._law_kernels import downside_variance
@@ -30,8 +32,8 @@ class Search:
     """The search space of one specification; ``free`` lists the positions of its parameters."""
 
     def __init__(self, free: tuple[int, ...], stationary: bool) -> None:
-        self.free = np.array(free)
-        self._leverage, self._heavy, self._skewed = GAMMA in free, NU in free, TILT in free
+        self.free = np.array(free, dtype=np.int64)
+        self._leverage = GAMMA in free
         self._arma = AR in free and MA in free
         self.region = Region.box(_LOW[self.free], _HIGH[self.free])
         if stationary:
@@ -40,14 +42,10 @@ class Search:
 
     def parameters(self, point: Array) -> Array:
         """The kernels' full vector at a point of the search."""
-        return self._chart(point)[0]
+        return _chart(point, self.free)[0]
 
     def run(self, y: Array, start: Optimum | None) -> Optimum:
-        def objective(point: Array) -> tuple[float, Array]:
-            theta, slopes = self._chart(point)
-            loglik, scores = loglik_and_scores(y, theta)
-            return loglik, slopes @ scores
-
+        objective = partial(_objective, y, self.free)
         if start is not None:
             warm = maximise(objective, start.point, self.region, start.curvature)
             if warm.converged:
@@ -59,28 +57,6 @@ class Search:
 
     def _has_unit_root(self, optimum: Optimum) -> bool:
         return bool(np.abs(self.parameters(optimum.point)[[AR, MA]]).max() > _HIGH[AR] - 1e-6)
-
-    def _chart(self, point: Array) -> tuple[Array, Array]:
-        """The full vector, and its derivatives by the point's coordinates."""
-        theta, slopes = np.zeros(len(_LOW)), np.eye(len(_LOW))
-        theta[self.free] = point
-        nu = theta[NU] = 1 / theta[NU] if self._heavy else math.inf
-        slopes[NU, NU] = -(nu**2)
-        if self._leverage:
-            tilt = theta[TILT]
-            down = downside_variance(nu, tilt)
-            rise, fall = theta[ALPHA] / (1 - down), theta[GAMMA] / down
-            theta[ALPHA], theta[GAMMA] = rise, fall - rise
-            slopes[ALPHA, ALPHA], slopes[ALPHA, GAMMA] = 1 / (1 - down), -1 / (1 - down)
-            slopes[GAMMA, GAMMA] = 1 / down
-            if self._skewed:
-                step = 1e-7
-                by_nu = (downside_variance(1 / (1 / nu - step), tilt) - down) / -step
-                by_tilt = (downside_variance(nu, tilt + step) - down) / step
-                for row, change in ((NU, by_nu), (TILT, by_tilt)):
-                    slopes[row, ALPHA] = change * rise / (1 - down)
-                    slopes[row, GAMMA] = -change * (fall / down + rise / (1 - down))
-        return theta, slopes[self.free]
 
     def _starts(self, y: Array) -> list[Array]:
         combinations = [(0.0, weights) for weights in _VARIANCE_STARTS]
@@ -94,3 +70,44 @@ class Search:
             point[[ALPHA, GAMMA]] = arch / 2 if self._leverage else arch
             starts.append(point[self.free])
         return starts
+
+
+@kernel
+def _chart(point: Array, free: NDArray[np.int64]) -> tuple[Array, Array]:
+    """The full vector, and in each row its derivatives by one coordinate."""
+    theta, slopes = np.zeros(len(_LOW)), np.eye(len(_LOW))
+    for i in range(len(free)):
+        theta[free[i]] = point[i]
+    nu = 1 / theta[NU] if NU in free else math.inf
+    theta[NU] = nu
+    slopes[NU, NU] = -(nu**2)
+    if GAMMA in free:
+        tilt = theta[TILT]
+        down = downside_variance(nu, tilt)
+        rise, fall = theta[ALPHA] / (1 - down), theta[GAMMA] / down
+        theta[ALPHA], theta[GAMMA] = rise, fall - rise
+        slopes[ALPHA, ALPHA], slopes[ALPHA, GAMMA] = 1 / (1 - down), -1 / (1 - down)
+        slopes[GAMMA, GAMMA] = 1 / down
+        if TILT in free:
+            step = 1e-7
+            by_nu = (downside_variance(1 / (1 / nu - step), tilt) - down) / -step
+            by_tilt = (downside_variance(nu, tilt + step) - down) / step
+            for row, change in ((NU, by_nu), (TILT, by_tilt)):
+                slopes[row, ALPHA] = change * rise / (1 - down)
+                slopes[row, GAMMA] = -change * (fall / down + rise / (1 - down))
+    return theta, slopes
+
+
+@kernel
+def _objective(y: Array, free: NDArray[np.int64], point: Array) -> tuple[float, Array]:
+    """The log-likelihood, and its scores by the search's coordinates."""
+    theta, slopes = _chart(point, free)
+    loglik, scores = loglik_and_scores(y, theta)
+    charted = np.zeros((len(free), len(y)))
+    for i in range(len(free)):
+        for j in range(len(theta)):
+            slope = slopes[free[i], j]
+            if slope != 0:
+                for t in range(len(y)):
+                    charted[i, t] += slope * scores[j, t]
+    return loglik, charted

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import accumulate, combinations, permutations
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -158,8 +158,9 @@ def _is_row_number(table: Table, position: int, heading: str) -> bool:
 def _columns(numeric: list[int], names: list[Cell], fields: list[Cell]) -> list[Column]:
     if fields:
         # A name in merged cells stands only over the first of its columns.
-        written = [text_of(at(names, i)) for i in numeric]
-        owners = list(accumulate(written, lambda last, name: name or last))
+        owners = [text_of(at(names, i)) for i in numeric]
+        for place in range(1, len(owners)):
+            owners[place] = owners[place] or owners[place - 1]
         return [
             Column(i, text_of(at(fields, i)), owner, text_of(at(fields, i)))
             for i, owner in zip(numeric, owners, strict=True)

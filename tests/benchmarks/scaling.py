@@ -1,0 +1,50 @@
+"""How time and memory grow with the job. Each case runs in a process of its own."""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+from peers import many_assets
+from timing import cpu_seconds
+
+import tailcast as tc
+
+
+def _backtest(assets, days, draws):
+    returns, model = many_assets(assets, 2000) / 100, tc.preset("evt-t-copula")
+    tc.roll(model, returns.iloc[:, :2], days=2)
+    seconds, _ = cpu_seconds(partial(tc.roll, model, returns, days=days, draws=draws))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return {"work": f"{assets} assets, {days:,} days, {draws:,} draws", "seconds": seconds, "megabytes": peak}
+
+
+def growth():
+    for case in ((5, 100, 5000), (5, 1000, 5000), (5, 100, 50_000), (50, 1000, 5000)):
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            yield process.submit(_backtest, *case).result()
+
+
+def _elapsed(*arguments, env=None):
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        subprocess.run(
+            [sys.executable, "-m", "tailcast", *arguments], cwd=folder, env=env, check=True, capture_output=True
+        )
+        return time.perf_counter() - began
+
+
+def commands():
+    """Seconds on the clock, from starting Python to its exit."""
+    with tempfile.TemporaryDirectory() as cache:
+        env = os.environ | {"NUMBA_CACHE_DIR": cache}
+        yield {"work": "tailcast forecast, first time (compiles)", "seconds": _elapsed("forecast", env=env)}
+        yield {"work": "tailcast forecast, again", "seconds": _elapsed("forecast", env=env)}
+    _elapsed("backtest", "--days", "2")
+    for line in ("--help", "backtest --days 1000", "backtest --jobs 1", "backtest --jobs 2"):
+        yield {"work": f"tailcast {line}", "seconds": _elapsed(*line.split())}

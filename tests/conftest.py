@@ -1,5 +1,9 @@
+import shutil
+from pathlib import Path
+
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
@@ -9,3 +13,25 @@ settings.load_profile("seeded")
 def real_data_only(monkeypatch):
     """Unit tests ask for a twin by argument, whatever the chapters are run on."""
     monkeypatch.delenv("TAILCAST_SIMULATED", raising=False)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """The system's Chromium or Chrome, or else Playwright's own."""
+    installed = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    with sync_playwright() as playwright:
+        path = installed or playwright.chromium.executable_path
+        if not Path(path).exists():
+            pytest.skip("no browser; install Chromium, or run `playwright install chromium`")
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def page(browser):
+    """A page with no network. ``page.faults`` collects script errors and requests that fail."""
+    page = browser.new_page(offline=True)
+    page.faults = []
+    page.on("pageerror", lambda error: page.faults.append(str(error)))
+    page.on("requestfailed", lambda request: page.faults.append(request.url))
+    yield page
+    page.close()

@@ -59,3 +59,7 @@ def from_msgarch(values):
     names = {"alpha0": "omega", "alpha2": "gamma1", "beta": "beta1", "xi": "skew", "P_": "p_", "nu_1": "nu"}
     series = pd.Series(values).drop("nu_2", errors="ignore")
     return series.rename(lambda name: re.sub("|".join(names), lambda found: names[found.group()], name))
+
+
+def write_prices(path="prices.csv", days=261, **names):
+    (100 * np.exp(rates(days).cumsum())).rename(columns=names).to_csv(path)

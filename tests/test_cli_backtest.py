@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from support import rates
+from support import rates, write_prices
 
 import tailcast as tc
 from tailcast.cli import main
@@ -15,7 +15,7 @@ QUICK = ["--window", "250", "--draws", "1000", "--model", "evt-t-copula"]
 @pytest.fixture(autouse=True)
 def prices(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    (100 * np.exp(rates(261).cumsum())).to_csv("prices.csv")
+    write_prices()
 
 
 def test_a_price_file_gives_the_librarys_forecasts(capsys):

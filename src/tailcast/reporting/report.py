@@ -46,7 +46,7 @@ def report_html(
         days=first.loss.index,
         level=max(first.levels),
         models=[_model_section(name, run) for name, run in runs.items()],
-        assets=table(assets, "g"),
+        assets=table(assets[sorted(assets, key=lambda column: column == "file")], "g"),
         notes=notes,
         lights=_traffic_lights(runs),
         comparisons=_comparisons(runs),
@@ -58,6 +58,8 @@ def report_html(
 def _model_section(name: str, run: Run) -> dict[str, Any]:
     tests = run.tests()
     rows = {"Hits": tests["hits"].map(str), "Expected hits": tests["expected"].map("{:.1f}".format)}
+    exact = {level: backtests.kupiec(run.hits(level), level, exact=True).pvalue for level in run.levels}
+    rows["Number of hits (exact)"] = pd.Series(exact).map(p_value)
     rows |= {title: tests[f"{key}_p"].map(p_value) for key, title in _TESTS.items()}
     figure = plots.losses_and_var({name: run}, sorted(run.levels))
     return {

@@ -12,7 +12,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-import tailcast
+from tailcast import __version__
 from tailcast._files import write_atomically
 from tailcast.data import datasets
 from tailcast.errors import InputError
@@ -75,8 +75,8 @@ PARTS = {part.__name__: part for part in (selection, head_to_head, variants)}
 
 
 def _provenance() -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(Path(tailcast.__file__).parent.rglob("*.py")))
-    made = {"format": 1, "tailcast": tailcast.__version__, "source": hashlib.sha256(sources).hexdigest()[:12]}
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    made = {"format": 1, "tailcast": __version__, "source": hashlib.sha256(sources).hexdigest()[:12]}
     days = {"first_day": design.FIRST_DAY, "last_training_day": design.LAST_TRAINING_DAY}
     return json.dumps(made | design.SETTINGS | days | {"weights": "equal", "panels": design.PANELS}, indent=2) + "\n"
 

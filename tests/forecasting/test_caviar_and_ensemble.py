@@ -1,0 +1,47 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import rates
+
+import tailcast as tc
+from tailcast._resources import TABLES
+from tailcast.forecasting import caviar
+
+
+def test_the_concentrated_score_is_the_mean_fz0_score():
+    losses, b = np.random.default_rng(1).standard_t(5, 500), np.array([0.1, 0.05, 0.3, 0.8])
+    path = [2.0]
+    for loss in losses[:-1]:
+        path.append(b @ [1, max(-loss, 0), max(loss, 0), path[-1]])
+    score, ratio = caviar._score(b, losses, 2.0, 0.95)
+    scores = [tc.backtests.fz0_loss(losses, path, c * ratio * np.array(path), 0.95).mean() for c in (0.99, 1, 1.01)]
+    assert score == pytest.approx(scores[1]) and np.argmin(scores) == 1
+
+
+def test_caviar_recovers_a_simulated_var_and_es():
+    sigma, losses = 0.01, []
+    for z in np.random.default_rng(1).normal(size=20_000):
+        losses.append(sigma * z)
+        sigma = 0.0005 + 0.04 * max(-losses[-1], 0) + 0.2 * max(losses[-1], 0) + 0.85 * sigma
+    forecast = tc.Caviar().fit(np.log1p(-np.array(losses))).forecast(levels=0.95)
+    assert forecast.var[0.95] == pytest.approx(sigma * stats.norm.ppf(0.95), rel=0.07)
+    assert forecast.es[0.95] / forecast.var[0.95] == pytest.approx(2.0627 / 1.6449, rel=0.03)
+
+
+@pytest.mark.parametrize("rule", ["mean", "median"])
+def test_an_ensemble_combines_the_runs_of_its_members(rule):
+    members = tc.preset("ensemble").members
+    runs = [tc.roll(model, rates(280), 250, draws=1000) for model in (tc.Ensemble(members, rule), *members.values())]
+    whole, *parts = (np.array([run.var, run.es]) for run in runs)
+    np.testing.assert_allclose(whole, getattr(np, rule)(parts, axis=0))
+
+
+def test_long_horizons_come_from_the_joint_members_and_say_so():
+    whole, joint = (tc.preset(name).fit(rates()).forecast(horizon=3) for name in ("ensemble", "evt-t-copula"))
+    assert whole.var.equals(joint.var) and "This horizon" in whole.note and "evt-t-copula" in whole.note
+
+
+def test_the_default_is_the_winner_of_the_selection():
+    winner, default = pd.read_csv(TABLES / "study" / "selection.csv").iloc[0], tc.preset("ensemble")
+    assert (winner["members"], winner["rule"]) == (", ".join(default.members), default.rule)

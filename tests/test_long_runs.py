@@ -1,0 +1,90 @@
+"""Interrupted runs and clusters, with real processes."""
+
+import json
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+from tailcast.cli import main
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+
+COMMAND = ["backtest", "--model", "evt-t-copula", "--days", "600", "--window", "250", "--draws", "1000"]
+BLOCKS = 12
+
+
+@contextmanager
+def started(*arguments):
+    # A shell's background job inherits an ignored Ctrl-C.
+    process = subprocess.Popen(
+        [sys.executable, "-m", *map(str, arguments)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def blocks(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.glob("blocks/*/*.json")}
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    assert main([*COMMAND, "--out", str(folder)]) == 0
+    return (folder / "forecasts.csv").read_bytes()
+
+
+@pytest.mark.parametrize(("stop", "status", "jobs"), [("SIGINT", 1, "1"), ("SIGKILL", -9, "2")])
+def test_an_interrupted_run_resumes_to_the_same_numbers(stop, status, jobs, undisturbed, tmp_path):
+    with started("tailcast", *COMMAND, "--out", tmp_path) as process:
+        wait_for(lambda: len(blocks(tmp_path)) >= 2)
+        process.send_signal(getattr(signal, stop))
+        assert process.wait(60) == status
+    kept = blocks(tmp_path)
+    assert len(kept) < BLOCKS and not (tmp_path / "forecasts.csv").exists()
+    assert main([*COMMAND, "--out", str(tmp_path), "--jobs", jobs]) == 0
+    assert kept.items() <= blocks(tmp_path).items()
+    assert (tmp_path / "forecasts.csv").read_bytes() == undisturbed
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_numbers(undisturbed, tmp_path):
+    from distributed import Client
+
+    contact, folder = tmp_path / "scheduler.json", tmp_path / "run"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+        stack.enter_context(started("distributed.cli.dask_scheduler", *local, "--port", 0, "--scheduler-file", contact))
+        wait_for(lambda: contact.exists() and contact.read_text().strip().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        worker = ["distributed.cli.dask_worker", address, *local, "--no-nanny", "--nthreads", 1]
+        doomed, _ = (stack.enter_context(started(*worker)) for _ in range(2))
+        with Client(address) as client:
+            client.wait_for_workers(2)
+        run = stack.enter_context(started("tailcast", *COMMAND, "--scheduler", address, "--out", folder))
+        wait_for(lambda: len(blocks(folder)) >= 2)
+        doomed.kill()
+        assert len(blocks(folder)) < BLOCKS and run.wait(300) == 0
+    assert (folder / "forecasts.csv").read_bytes() == undisturbed
+
+
+def test_a_newer_format_is_left_alone(tmp_path, capsys):
+    (tmp_path / "run.json").write_text('{"format": 2}')
+    assert main([*COMMAND, "--out", str(tmp_path)]) == 2
+    assert "needs a newer tailcast" in capsys.readouterr().err and len(list(tmp_path.iterdir())) == 1

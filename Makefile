@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lint record clean
+.PHONY: book test lint browse record study bench clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -19,8 +19,21 @@ lint: $(READY)
 record: $(READY)
 	$(BIN)/python book/_ext/record.py $(CHAPTERS)
 
+study: $(READY)
+	$(BIN)/python -m tailcast.study $(PARTS) --out data/study
+
+# `make bench NAMES=garch` runs one benchmark.
+bench: $(READY)
+	$(BIN)/python -m pip install --quiet -r tests/benchmarks/requirements.txt
+	$(BIN)/python tests/benchmarks/run.py $(NAMES)
+
+# Run it after `make book`.
+browse: $(READY)
+	$(BIN)/pytest -q tests/built_site.py
+
 clean:
 	rm -rf _build
+	find src -name '*.nb[ic]' -delete
 
 $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit("tailcast needs Python 3.11 or later" if sys.version_info < (3, 11) else 0)'

@@ -1,10 +1,12 @@
-"""Runs every chapter under nbval, a test for each cell."""
+"""Runs every chapter under nbval, a test for each cell. On paper data, outputs must equal the recording."""
 
 import os
+from functools import partial
 from unittest import mock
 
 import chapters
 import nbformat
+import rerun
 from nbval.plugin import IPyNbFile
 
 TWINS = "TAILCAST_SIMULATED"
@@ -19,8 +21,13 @@ class Chapter(IPyNbFile):
         notebook = chapters.read(self.path)
         if on_twins(self.path):
             notebook.cells.insert(0, nbformat.v4.new_code_cell(f"import os; os.environ['{TWINS}'] = '1'"))
+        elif chapters.needed_data(self.path):
+            notebook = rerun.expectations(self.path)
         with mock.patch("nbval.plugin.nbformat.read", return_value=notebook):
-            return list(super().collect())
+            cells = list(super().collect())
+        for cell in cells:
+            cell.compare_outputs = partial(rerun.compare, cell.compare_outputs)
+        return cells
 
 
 def pytest_collect_file(file_path, parent):

@@ -4,6 +4,7 @@ import booktools
 import chapters
 import nbformat
 import pytest
+import rerun
 from docutils import nodes
 
 PAPERS = chapters.paper_chapters()
@@ -36,3 +37,17 @@ def test_a_recorded_page_says_so_and_flags_other_source_code(monkeypatch, curren
     booktools.note_recording(SimpleNamespace(env=SimpleNamespace(docname="page")), page)
     assert "recorded run" in page.astext() and "tailcast data fetch" in page.astext()
     assert ("other source code" in page.astext()) != current
+
+
+def test_a_rerun_may_differ_by_rounding_and_no_more():
+    assert rerun.agree("hits  12  p 0.251 matched", "hits 12 p 0.250 matched")
+    for changed in ("hits 13 p 0.250 matched", "hits 12 p 0.253 matched", "hits 12 p 0.250 differs"):
+        assert not rerun.agree(changed, "hits 12 p 0.250 matched")
+
+
+@pytest.mark.parametrize("chapter", chapters.paper_chapters(), ids=lambda chapter: chapter.stem)
+def test_another_machine_checks_the_cells_before_the_first_simulation(chapter, monkeypatch):
+    monkeypatch.setattr(chapters, "machine", lambda: "another")
+    cells = chapters.code_cells(rerun.expectations(chapter))
+    checked = ["nbval-check-output" in cell.metadata.get("tags", ()) for cell in cells]
+    assert checked[0] and checked[-1] and not all(checked)

@@ -1,10 +1,11 @@
 """The Sphinx extension of the book: fresh results, recorded chapters and notebook downloads."""
 
 import os
-import shutil
 from pathlib import Path
 
 import chapters
+import downloads
+import nbformat
 from docutils import nodes
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
@@ -25,6 +26,7 @@ def prepare_cache(app, config):
     tables = chapters.digest(
         [
             *chapters.ROOT.glob("data/**/*.*"),
+            *chapters.ROOT.glob("src/**/*.py"),
             *map(chapters.recording_of, filter(_is_recorded, absent)),
         ]
     )
@@ -80,11 +82,13 @@ def note_recording(app, doctree):
 
 def offer_notebook(app, pagename, templatename, context, doctree):
     """Put the executed notebook in the download menu."""
-    executed = Path(app.outdir).parent / "jupyter_execute" / f"{pagename}.ipynb"
-    if executed.exists():
+    chapter = chapters.ROOT / f"{pagename}.py"
+    if chapter.exists():
+        cache = get_cache(app.config.nb_execution_cache_path)
+        _, notebook = cache.merge_match_into_notebook(chapters.read(chapter))
         target = Path(app.outdir) / "_sources" / f"{pagename}.ipynb"
         target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(executed, target)
+        nbformat.write(downloads.standalone(notebook, chapter.parent), target)
         context["ipynb_source"] = f"{pagename}.ipynb"
 
 

@@ -1,10 +1,13 @@
 """What the build, the recorder and the tests need to know about chapters."""
 
 import hashlib
+import platform
+from importlib.metadata import version
 from pathlib import Path
 
 import jupytext
 import nbformat
+from llvmlite import binding as llvm
 
 from tailcast import datasets
 
@@ -57,12 +60,19 @@ def digest(paths):
 
 def source_version():
     """A checksum of everything but the chapter itself that a recording depends on."""
-    inputs = [
-        ROOT / "data" / "catalogue.csv",
-        ROOT / "data" / "banks.csv",
-        *ROOT.glob("data/published/*.csv"),
+    tables = [
+        ROOT / "data" / f"{name}.csv" for name in ("catalogue", "banks", "claims")
     ]
-    return digest([*ROOT.glob("src/**/*.py"), *inputs, ROOT / "requirements.txt"])
+    unused = {"study", "_commands", "cli.py"}
+    package = ROOT / "src" / "tailcast"
+    code = [
+        path
+        for path in package.rglob("*.py")
+        if path.relative_to(package).parts[0] not in unused
+    ]
+    return digest(
+        [*code, *tables, *ROOT.glob("data/published/*.csv"), ROOT / "requirements.txt"]
+    )
 
 
 def code_cells(notebook):
@@ -89,3 +99,9 @@ def with_recorded_outputs(chapter):
         language_info=recording.metadata.language_info,
     )
     return notebook
+
+
+def machine():
+    """What decides the last digits of a result, and so the path that a sampler takes."""
+    libraries = (f"{name} {version(name)}" for name in ("numba", "numpy", "scipy"))
+    return ", ".join([platform.system(), llvm.get_host_cpu_name(), *libraries])

@@ -29,7 +29,10 @@ def record(chapter):
         for output in cell.outputs:
             if output.get("name") == "stderr":
                 sys.exit(f"{chapter.name} wrote to standard error:\n{output.text}")
-    notebook.metadata["tailcast"] = {"source": chapters.source_version()}
+    notebook.metadata["tailcast"] = {
+        "source": chapters.source_version(),
+        "machine": chapters.machine(),
+    }
     nbformat.write(notebook, chapters.recording_of(chapter))
     return read_verdicts(io.StringIO(verdicts))
 

@@ -20,7 +20,8 @@
 # - **The zero exceptions do not.** By the paper's own formula we count {glue:text}`aligned_99` in 1,000 days. We
 #   get zero, and nearly the printed counts at 95%, if each day's VaR uses that day's own return.
 # - **As published, the vine cannot affect the VaR.** And two errors, each of about a fifth, happen to cancel.
-# - **Done right, the model is sound but no better than a GARCH model of the portfolio.** Out of sample its 99% VaR
+# - **Done right, the model has the right number of hits, but is no better than a GARCH model of the portfolio.**
+#   Out of sample its 99% VaR
 #   was exceeded on {glue:text}`hits_2008` days of 2008. On 24 June 2016 the loss was {glue:text}`vote_ratio` times
 #   its VaR.
 
@@ -90,7 +91,7 @@ vines_uk.table_1(paper, series)
 # the package does not do so by default, and we leave it free. The paper prints one set of estimates, and they fit the
 # whole sample, hold-out included.
 
-# %%
+# %% tags=["simulation"]
 garch = tc.margins.Garch(dist="t", stationary=False)
 posteriors = {
     name: garch.posterior(r - r.mean(), draws=1000, prior="bayesgarch")
@@ -236,7 +237,7 @@ for label, late in {"aligned": False, "one_day_late": True}.items():
         for key, name in {"c_vine": "C-vine", "r_vine": "R-vine"}.items()
     } | uk.benchmarks(series["portfolio"], late=late)
 counts = uk.alignment_table([paper[18]], **alignments)
-table(counts)
+table(counts.rename(uk.model_name, level=0))
 
 # %% [markdown]
 # The late version gives all the printed zeros, and the printed counts at 95% to within two. This is strong evidence,
@@ -342,7 +343,8 @@ periods = uk.by_period(runs)
 table(periods)
 
 # %% [markdown]
-# Out of sample, no model escapes 2008. And the scores cannot separate the vine from the two models that see only the
+# Out of sample, every model has over twice the expected hits in 2008. And the scores cannot separate the vine from
+# the two models that see only the
 # portfolio's own return:
 
 # %%
@@ -360,16 +362,14 @@ table(vote, ".1%")
 
 # %% [markdown]
 # ## Verdict
-#
-# | The paper's claim | Verdict | Evidence |
-# |---|---|---|
-# | The C-vine fits better than the D-vine | Holds | By far less than printed, but significantly |
-# | The hybrid threshold improves the VaR | Does not hold | Its errors are those of a fixed 10% tail |
-# | The 99% VaR is never exceeded, even in crises | Does not hold | The zeros appear only with a misaligned VaR |
-# | The model captures VaR well | Holds in part | Done right, its counts pass overall but fail in 2008 |
-# | Basel III is not needed | Does not hold | The claim rests on the zero exceptions |
 
-# %%
+# %% tags=["hide-input"]
+paper.verdict()
+
+# %% [markdown]
+# The verdicts on its printed numbers:
+
+# %% tags=["hide-input"]
 paper.summary()
 
 # %% tags=["remove-cell"]

@@ -232,7 +232,7 @@ table(contest, ",.0f", {"Vuong": ".2f", "its p": p_value, "Clarke p": p_value})
 # We take the GARCH benchmark to be a normal GARCH(1,1) of the portfolio. We refit the margins daily and the vine
 # every 50 days, and select its families every 250.
 
-# %%
+# %% tags=["simulation"]
 published = {
     name: tc.roll(model, returns, **mena.SETTINGS, jobs=2)
     for name, model in mena.MODELS.items()
@@ -291,16 +291,14 @@ confidence_set_table(runs, 0.99)
 
 # %% [markdown]
 # ## Verdict
-#
-# | The paper's claim | Verdict | Evidence |
-# |---|---|---|
-# | The US and Moroccan markets are strongly linked | Does not hold | They are independent; the vine is mislabelled |
-# | The two Gulf markets are linked | Holds | The second strongest pair |
-# | The C-vine fits better than the D-vine | Does not hold | Both tests point the other way |
-# | The vine's VaR passes every test | Holds in part | Its counts are right, but its hits cluster at 90% |
-# | It beats the standard methods | Holds in part | It beats EWMA and historical simulation, not GARCH |
 
-# %%
+# %% tags=["hide-input"]
+paper.verdict()
+
+# %% [markdown]
+# The verdicts on its printed numbers:
+
+# %% tags=["hide-input"]
 paper.summary()
 
 # %% tags=["remove-cell"]
@@ -380,8 +378,8 @@ vine_plots.edge_table(vine)
 truncated = pd.DataFrame()
 for trees in (1, 2, 5):
     fit = tc.copulas.Vine("r", families=["student"], truncate=trees).fit(u)
-    truncated.loc[f"{trees} trees", ["loglik", "BIC"]] = fit.loglik, fit.bic
-table(truncated, ",.0f")
+    truncated.loc[trees, ["loglik", "BIC"]] = fit.loglik, fit.bic
+table(truncated.rename_axis("trees"), ",.0f")
 
 # %% [markdown]
 # **3. The square root of time.** If days were independent, the variance of a week's return would be five times a

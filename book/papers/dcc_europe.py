@@ -75,7 +75,7 @@ table(held)
 #
 # So $R_t$ never enters the VaR, and the VaR is one number for eleven years, not a forecast for a day.
 
-# %%
+# %% tags=["simulation"]
 countries = {
     name: europe.study(name, returns[list(banks[name])]) for name in europe.COUNTRIES
 }
@@ -274,7 +274,7 @@ for name, by_model in runs.items():
 table(contest, "+.2f")
 
 # %% [markdown]
-# None is significant. These correlations are high and move little, while volatility changes severalfold, so
+# None is significant. These correlations stay high, while volatility changes severalfold, so
 # volatility decides the VaR. Exercise 2 shows a portfolio for which correlation matters more.
 #
 # ## Later data
@@ -300,15 +300,14 @@ backtest_table(later, "country")
 
 # %% [markdown]
 # ## Verdict
-#
-# | The paper's claim | Verdict | Evidence |
-# |---|---|---|
-# | The model is reliable at 99% and 95% | Holds in part | Done right, 7 counts pass at 99% and 5 at 95% |
-# | The model fails at 90% | Not as argued | Its rejections are underflow. Done right, three countries do fail |
-# | The copula family hardly matters | Does not hold | Gumbel and Frank give up to four times the expected hits |
-# | Greek banks were by far the riskiest | Holds | Their VaR is about twice any other country's |
 
-# %%
+# %% tags=["hide-input"]
+paper.verdict()
+
+# %% [markdown]
+# The verdicts on its printed numbers:
+
+# %% tags=["hide-input"]
 paper.summary()
 
 # %% tags=["remove-cell"]
@@ -394,5 +393,6 @@ for label, both in {"hedged": hedged, "long only": runs["Spain"]}.items():
 # extra parameter $g$ more than two standard errors above zero?
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show solution"}
+# It is: joint falls raise these correlations about twice as much as joint rises do.
 u = dcc.fit(countries["Sweden"].returns).uniforms
 table(tc.copulas.Dcc(asymmetric=True).fit(u).summary(), ".4f")

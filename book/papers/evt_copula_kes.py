@@ -59,7 +59,7 @@ print(returns.attrs["provenance"]["description"])
 # ## The model
 #
 # Each log return follows an ARMA(1,1) mean and the variance of {cite:t}`glosten1993`, in which a fall may move
-# volatility more than a rise:
+# volatility more than a rise ({doc}`../methods/volatility`):
 #
 # $$
 # \begin{aligned}
@@ -70,13 +70,14 @@ print(returns.attrs["provenance"]["description"])
 #
 # The fit takes $z_t$ to be Student's t with $\nu$ degrees of freedom. Following {cite:t}`mcneil2000`, that law
 # is then replaced by one estimated from the residuals. Beyond the 10% and 90% quantiles it is generalised
-# Pareto, and between them it is a kernel estimate. Above the upper threshold $u$,
+# Pareto, and between them it is a kernel estimate ({doc}`../methods/tails`). Above the upper threshold $u$,
 #
 # $$
 # 1 - F(z) = 0.1\, \Bigl(1 + \xi\, \frac{z - u}{s}\Bigr)^{-1/\xi} .
 # $$ (kes-gpd)
 #
-# Each $F_i(z_{i,t})$ is uniform, and a copula describes how the four uniforms move together. To forecast, we
+# Each $F_i(z_{i,t})$ is uniform, and a copula describes how the four uniforms move together
+# ({doc}`../methods/copulas`). To forecast, we
 # draw from the copula, undo each step, and read the VaR from the simulated losses of the portfolio.
 
 # %%
@@ -228,7 +229,7 @@ table(same_pairs, ".2f")
 # *hit* is a loss above VaR. The test of {cite:t}`kupiec1995` checks how many there are, and the joint test of
 # {cite:t}`christoffersen1998` also checks that they do not cluster.
 
-# %%
+# %% tags=["simulation"]
 published = {
     name: tc.roll(spec, returns, **kes.SETTINGS, jobs=2)
     for name, spec in kes.MODELS.items()
@@ -293,15 +294,14 @@ show(
 
 # %% [markdown]
 # ## Verdict
-#
-# | The paper's claim | Verdict | Evidence |
-# |---|---|---|
-# | The t copula describes the dependence best | Holds | Lowest BIC for all six pairs |
-# | The model's VaR passes coverage tests | Holds | At all three levels, in the paper's years and after |
-# | The residuals have heavy tails | Holds in part | $\xi$ is clearly positive for the dollar alone |
-# | The model beats its benchmarks | Does not hold | Nearly the same VaR as the t-copula benchmark |
 
-# %%
+# %% tags=["hide-input"]
+paper.verdict()
+
+# %% [markdown]
+# The verdicts on its printed numbers:
+
+# %% tags=["hide-input"]
 paper.summary()
 
 # %% tags=["remove-cell"]

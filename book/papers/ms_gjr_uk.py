@@ -87,7 +87,7 @@ switching.table_1(paper, series)
 # We use the flat priors of R's MSGARCH, on the whole sample. As in the last chapter, the printed standard errors are
 # simulation errors of the mean, and so are ours here.
 
-# %%
+# %% tags=["simulation"]
 one, two = tc.margins.SwitchingGarch(regimes=1), tc.margins.SwitchingGarch(regimes=2)
 posteriors = {
     "gjr": {k: one.posterior(r, 1000, prior="flat") for k, r in series.items()}
@@ -121,9 +121,8 @@ with warnings.catch_warnings():
     warnings.simplefilter("ignore", tc.margins.ConvergenceWarning)
     flat = two.posterior(series["HSBA"], draws=300, prior="flat")
 calm = flat.filtered[1] > 0.5
-print(
-    f"Days in regime 1: {calm.sum()}, of which zero returns: {(series['HSBA'][calm] == 0).sum()}"
-)
+holidays = (series["HSBA"][calm] == 0).sum()
+print(f"Days in regime 1: {calm.sum()}, of which zero returns: {holidays}")
 print(f"Largest R-hat: {flat.rhat.max():.2f}")
 
 # %% [markdown]
@@ -237,7 +236,7 @@ for label, late in {"aligned": False, "one_day_late": True}.items():
         )
     runs |= uk.benchmarks(series["portfolio"], late=late)
 counts = uk.alignment_table([paper[10], paper[13]], **alignments)
-table(counts)
+table(counts.rename(uk.model_name, level=0))
 
 # %% [markdown]
 # Three cases appear.
@@ -339,16 +338,14 @@ table(uk.referendum(runs), ".1%")
 
 # %% [markdown]
 # ## Verdict
-#
-# | The paper's claim | Verdict | Evidence |
-# |---|---|---|
-# | The one-regime model's VaR is reliable | Holds | Its counts reproduce and pass, with in-sample parameters |
-# | It beats the benchmarks | Does not hold | They fail only when misaligned |
-# | Two regimes overstate the risk | Holds in part | Few hits in the hold-out, but not none; too many in 2008 |
-# | The Gaussian copula fits badly | Does not hold | It is second only to the t |
-# | The models do well in crises | Does not hold | Untested in the paper; out of sample, 2008 fails |
 
-# %%
+# %% tags=["hide-input"]
+paper.verdict()
+
+# %% [markdown]
+# The verdicts on its printed numbers:
+
+# %% tags=["hide-input"]
 paper.summary()
 
 # %% tags=["remove-cell"]
@@ -409,7 +406,8 @@ paper.confirm(
 # of $\beta_1$, and tomorrow's 99% VaR.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show solution"}
-# Different peaks describe nearly the same predictive law, so the VaR moves little.
+# The VaR moves little. It would even if the chains had found different peaks, because
+# those describe nearly the same predictive law.
 seeds = {"seed 1": posteriors["ms_gjr"]["portfolio"]}
 seeds["seed 2"] = two.posterior(series["portfolio"], 1000, seed=2, thin=12)
 rows = {k: (p.params["beta1_1"], p.value_at_risk(0.99)) for k, p in seeds.items()}
@@ -430,10 +428,15 @@ for kind in ("predicted", "filtered", "smoothed"):
     print(f"{kind}: {(-series['portfolio'] > 2.6 * sigma).sum()} hits")
 
 # %% [markdown]
-# **3. How many regimes?** Compare one, two and three regimes for the portfolio by AIC and BIC.
+# **3. How many regimes?** Compare one, two and three regimes for the portfolio by BIC. Then drop the holidays, whose
+# returns are zero, and compare again.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show solution"}
-# Each regime costs seven or more parameters. BIC charges about 8 for each, and AIC 2.
-fits = {k: tc.margins.SwitchingGarch(k).fit(series["portfolio"]) for k in (1, 2, 3)}
-rows = {f"{k} regimes": (fit.loglik, fit.aic, fit.bic) for k, fit in fits.items()}
-table(pd.DataFrame(rows, index=["loglik", "AIC", "BIC"]).T, ",.1f")
+# Lower is better. With the holidays in, a second regime wins by hundreds, because it
+# learns to describe them. Without them that lead is gone.
+whole = series["portfolio"]
+bic = {
+    name: {k: tc.margins.SwitchingGarch(k).fit(days).bic for k in (1, 2, 3)}
+    for name, days in {"all days": whole, "trading days": whole[whole != 0]}.items()
+}
+table(pd.DataFrame(bic).rename_axis("regimes"), ",.0f")

@@ -5,9 +5,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import demeaned_dax, from_msgarch, reference
+from support import demeaned_dax, from_msgarch, needs, reference
 
+import tailcast as tc
 from tailcast.margins import ConvergenceWarning, Garch, Prior, SkewT, SwitchingGarch, _sampler
+from tailcast.margins._modes import Problem
+from tailcast.margins._sampler import laplace_mixture
 from tailcast.reporting import posterior_plots
 
 DAX, METROPOLIS = demeaned_dax(), reference("msgarch_reference_posterior.json")
@@ -127,3 +130,16 @@ def test_plots_have_a_line_for_each_chain():
     posterior = Garch().posterior(DAX, draws=100, chains=3)
     for plot in (posterior_plots.traces, posterior_plots.autocorrelations, posterior_plots.densities):
         assert [len(ax.lines) for ax in plot(posterior).axes] == [3] * 4
+
+
+@needs("mena_indices")
+def test_a_peak_on_a_bound_can_be_sampled():
+    """A third of the Saudi returns are zero, which drives a regime's parameters to their bounds."""
+    tasi = tc.datasets.load("mena_indices")["TASI"]
+    for start in range(0, 1600, 250):
+        problem = Problem(
+            tasi[start : start + 1000].to_numpy() / tasi[start : start + 1000].std(),
+            SwitchingGarch(2)._form,
+            Prior()._table(),
+        )
+        assert np.isfinite(laplace_mixture(problem).terms()[2]).all()

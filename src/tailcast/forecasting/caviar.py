@@ -22,7 +22,7 @@ _MEMORIES = (0.95, 0.85, 0.6)
 
 @dataclass(frozen=True)
 class Caviar(RiskModel):
-    r"""Engle and Manganelli's asymmetric-slope CAViaR on the portfolio's loss :math:`L`, with Taylor's ES.
+    r"""Engle and Manganelli's asymmetric-slope CAViaR on the portfolio's loss :math:`L`, with Taylor's (2019) ES.
 
     .. math::
 

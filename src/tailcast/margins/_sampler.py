@@ -161,11 +161,10 @@ def laplace_mixture(problem: Problem) -> Mixture:
         raise FitError("the posterior has no finite peak")
     to_roots, steps = partial(_roots.to_roots, form=problem.form), np.full(len(centres[0]), 1e-6)
     factors = [jacobian(to_roots, x, steps).T @ factor for x, factor in zip(centres, factors, strict=True)]
-    return Mixture(
-        np.full(len(centres), 1 / len(centres)),
-        np.array([to_roots(x) for x in centres]),
-        np.linalg.cholesky([factor @ factor.T for factor in factors]).astype(float),
-    )
+    # At a peak on a bound, some direction has no width at all.
+    covariances = [factor @ factor.T + 1e-10 * (1 + (factor**2).sum()) * np.eye(len(factor)) for factor in factors]
+    weights = np.full(len(centres), 1 / len(centres))
+    return Mixture(weights, np.array([to_roots(x) for x in centres]), np.linalg.cholesky(covariances).astype(float))
 
 
 def _laplace_factor(problem: Problem, x: Array) -> Array:
@@ -184,9 +183,10 @@ def dispersed_starts(problem: Problem, mixture: Mixture, count: int, rng: np.ran
     for number in range(count):
         centre, factor = (part[number % len(mixture.weights)] for part in (mixture.centres, mixture.factors))
         tries = (centre + spread * factor @ rng.standard_normal(len(centre)) for spread in [2.0] * 20 + [0.0])
-        starts.append(
-            next(x for x in tries if _roots.log_density(x, problem.y, problem.form, problem.prior) > -math.inf)
-        )
+        possible = (x for x in tries if _roots.log_density(x, problem.y, problem.form, problem.prior) > -math.inf)
+        if (start := next(possible, None)) is None:
+            raise FitError("the posterior's peak lies on a bound, where no chain can start")
+        starts.append(start)
     return starts
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from tailcast._checks import series_name, whole_number
 from tailcast._numerics import Seed
 from tailcast._numerics.threads import one_thread
+from tailcast.errors import FitError
 from tailcast.margins import _sampler
 from tailcast.margins._modes import Problem
 from tailcast.margins._regime_model import Form
@@ -159,7 +160,10 @@ class Bayesian:
         """Sample the posterior."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)
-            return self.model.posterior(series, self.draws, self.chains, self.seed, self.prior)
+            try:
+                return self.model.posterior(series, self.draws, self.chains, self.seed, self.prior)
+            except np.linalg.LinAlgError as error:
+                raise FitError(f"the posterior of {series_name(series)} is too narrow to sample") from error
 
     def with_seed(self, seed: int) -> "Bayesian":
         """The same margin, with another seed."""

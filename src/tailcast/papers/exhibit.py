@@ -73,13 +73,19 @@ def render(rows: pd.DataFrame, layout: Layout, target: str) -> Shown:
     labelled = rows.assign(**{key: rows[key].map(layout.label) for key in ("panel", "row", "column")})
     across = [key for key in layout.across if key in keys]
     down = [key for key in keys if key not in across] or ["row"]
-    labelled["cell"] = [_cell(*values) for values in rows[["ours", "printed", "verdict"]].itertuples(index=False)]
+    labelled["cell"] = [
+        _cell(*values) for values in rows[["ours", "printed", "verdict", "basis"]].itertuples(index=False)
+    ]
     counts = rows["verdict"].value_counts()
-    tally = ", ".join(f"{counts[name]} {name} {mark}".strip() for name, mark in VERDICTS.items() if name in counts)
+    tally = ", ".join(
+        f"{counts[name]} {name}\N{NO-BREAK SPACE}{mark}".strip() for name, mark in VERDICTS.items() if name in counts
+    )
     if "not scored" in counts:
         tally += ": our numbers come from a SIMULATED twin, not from market data"
     body = "".join(_grid(part, down, across) for part in _parts(labelled, across))
     key = f"Each cell has our value, and under it the printed one. {tally}."
+    if "arithmetic" in set(rows["basis"]):
+        key += " Italics are recomputed from printed numbers, not from data."
     if layout.folded:
         body = f"<details><summary>Show the table ({len(rows)} numbers)</summary>{body}</details>"
     html = f'<div id="{target}"></div>{body}<p class="tailcast-caption">{key}</p>{_notes(labelled, keys)}'
@@ -111,10 +117,11 @@ def _grid(rows: pd.DataFrame, down: list[str], across: list[str]) -> str:
     return grid(pd.DataFrame(body, pd.MultiIndex.from_tuples(labels), [", ".join(parts) for parts in headings]))
 
 
-def _cell(ours: str, printed: str, verdict: str) -> str:
+def _cell(ours: str, printed: str, verdict: str, basis: str) -> str:
     style = verdict.replace(" ", "-")
     ours, printed = (escape(text.replace("_", " ")) for text in (ours, printed))
-    return f'{ours or "–"}<br><small class="{style}" title="{verdict}">{printed}&nbsp;{VERDICTS[verdict]}</small>'
+    ours = f"<i>{ours}</i>" if basis == "arithmetic" and ours else ours or "–"
+    return f'{ours}<br><small class="{style}" title="{verdict}">{printed}&nbsp;{VERDICTS[verdict]}</small>'
 
 
 def _notes(rows: pd.DataFrame, keys: list[str]) -> str:
@@ -122,7 +129,9 @@ def _notes(rows: pd.DataFrame, keys: list[str]) -> str:
     for (verdict, note), same in rows[rows["note"] != ""].groupby(["verdict", "note"], sort=False):
         first = ", ".join(label for label in same.iloc[0][keys] if label != "all")
         where = first if len(same) == 1 else f"{len(same)} numbers, such as {first}"
-        items.append(f"<li>{VERDICTS[str(verdict)]} <b>{escape(where)}.</b> {escape(_sentence(str(note)))}</li>")
+        items.append(
+            f"<li>{VERDICTS[str(verdict)]} <b>{escape(where.removesuffix('.'))}.</b> {escape(_sentence(str(note)))}</li>"
+        )
     listing = f'<ul class="tailcast-notes">{"".join(items)}</ul>' if items else ""
     return listing if len(items) <= 4 else f"<details><summary>Causes and corrections</summary>{listing}</details>"
 

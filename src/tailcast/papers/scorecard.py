@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from html import escape
 from itertools import product
 from typing import Any
 
@@ -13,7 +14,7 @@ from tailcast._resources import TABLES
 from tailcast.papers import tolerances
 from tailcast.papers.exhibit import VERDICTS, Layout, anchor, like, render
 from tailcast.papers.tolerances import DIGITS, LABEL, Kind, half_unit, rounds_to
-from tailcast.reporting.tables import Shown, table
+from tailcast.reporting.tables import Shown, grid, table
 
 #: Panel, row and column.
 Cell = tuple[str, str, str]
@@ -185,9 +186,13 @@ class Paper:
         """Counts of the verdicts, with reproduction on data apart from arithmetic and inputs."""
         return table(count_verdicts(self.scorecard(), ["basis"]))
 
-    def confirm(self, **claims: Any) -> None:
+    def verdict(self) -> Shown:
+        """The paper's main claims, and whether they hold."""
+        return claims_table(self.key)
+
+    def confirm(self, **statements: Any) -> None:
         """Fail if the real data contradict a statement of the chapter's prose. Twins prove nothing either way."""
-        if not self.simulated and (failed := [name for name, holds in claims.items() if not holds]):
+        if not self.simulated and (failed := [name for name, holds in statements.items() if not holds]):
             raise AssertionError(f"the prose claims what the numbers no longer show: {', '.join(failed)}")
 
 
@@ -203,3 +208,13 @@ def count_verdicts(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     counts = named.groupby([*by, "verdict"], observed=True).size().unstack(fill_value=0)
     counts = counts.reindex(columns=[name for name in VERDICTS if name in counts or name != "not scored"], fill_value=0)
     return counts.assign(total=counts.sum(axis=1)).rename_axis(columns=None)
+
+
+def claims() -> pd.DataFrame:
+    """Each paper's main claims, with our verdict and its evidence."""
+    return pd.read_csv(TABLES / "claims.csv")
+
+
+def claims_table(key: str) -> Shown:
+    rows = claims().query("paper == @key").set_index("claim")[["verdict", "evidence"]].rename_axis("the paper's claim")
+    return Shown(grid(rows.map(lambda text: f'<div class="prose">{escape(text)}</div>')), rows.to_string())

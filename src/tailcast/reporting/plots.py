@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 
 from tailcast.forecasting import Run
@@ -19,6 +20,8 @@ def series(values: pd.DataFrame, label: str, columns: int = 2) -> Figure:
         for ax, (name, column) in zip(axes, values.items(), strict=False):
             ax.plot(column, linewidth=0.6)
             ax.set_title(name)
+            if columns > 2 and isinstance(values.index, pd.DatetimeIndex):
+                ax.xaxis.set_major_locator(AutoDateLocator(minticks=2, maxticks=4))
         for position in range(values.shape[1], len(axes)):
             axes[position].set_visible(False)
             axes[position - columns].tick_params(labelbottom=True)
@@ -44,7 +47,7 @@ def lines(values: pd.DataFrame, label: str, xlabel: str = "") -> Figure:
             ax.plot(column, label=name)
         ax.set(ylabel=label, xlabel=xlabel)
         if values.shape[1] > 1:
-            figure.legend(loc="outside upper center", ncols=min(values.shape[1], 4))
+            figure.legend(loc="outside upper center", ncols=min(values.shape[1], 5))
     return figure
 
 

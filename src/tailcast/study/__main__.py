@@ -6,10 +6,12 @@ import time
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
+from urllib.parse import quote_plus
 
 import click
 import pandas as pd
 from joblib import Parallel, delayed
+from platformdirs import user_cache_path
 from tqdm import tqdm
 
 from tailcast import __version__
@@ -17,23 +19,38 @@ from tailcast._files import write_atomically
 from tailcast.data import datasets
 from tailcast.errors import InputError
 from tailcast.forecasting import RiskModel, Run, preset, roll
+from tailcast.forecasting.folder import fingerprint
 from tailcast.study import design, summary
 
 Runs = dict[str, dict[str, Run]]
 
 
-def _timed(model: RiskModel, returns: pd.DataFrame) -> tuple[Run, float]:
-    # A few days first, so that loading compiled code is not counted.
-    roll(model, returns.iloc[-252:, :2], 250)
-    began = time.process_time()
-    run = roll(model, returns, **design.SETTINGS)
-    return run, 1000 * (time.process_time() - began) / len(run.loss)
+def _source_version() -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    return hashlib.sha256(sources).hexdigest()[:12]
+
+
+def _timed(model: RiskModel, returns: pd.DataFrame, kept: Path) -> tuple[Run, float]:
+    """The run, and its CPU milliseconds a day. An interrupted study finds it again in ``kept``."""
+    if not kept.exists():
+        # A few days first, so that loading compiled code is not counted.
+        roll(model, returns.iloc[-252:, :2], 250)
+        began = time.process_time()
+        run = roll(model, returns, **design.SETTINGS)
+        pd.to_pickle((run, 1000 * (time.process_time() - began) / len(run.loss)), kept.with_suffix(".part"))
+        kept.with_suffix(".part").replace(kept)
+    return pd.read_pickle(kept)
 
 
 def _run_all(models: Mapping[str, RiskModel], panels: Mapping[str, pd.DataFrame], jobs: int) -> tuple[Runs, pd.Series]:
     tasks = [(panel, name) for panel in panels for name in models]
+    folder = user_cache_path("tailcast-study") / _source_version()
+    folder.mkdir(parents=True, exist_ok=True)
     results = Parallel(jobs, return_as="generator", batch_size=1)(
-        delayed(_timed)(models[name], panels[panel]) for panel, name in tasks
+        delayed(_timed)(
+            models[name], panels[panel], folder / f"{fingerprint(panels[panel])[:12]} {quote_plus(name)}.pkl"
+        )
+        for panel, name in tasks
     )
     runs: Runs = defaultdict(dict)
     costs = {}
@@ -75,8 +92,7 @@ PARTS = {part.__name__: part for part in (selection, head_to_head, variants)}
 
 
 def _provenance() -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    made = {"format": 1, "tailcast": __version__, "source": hashlib.sha256(sources).hexdigest()[:12]}
+    made = {"format": 1, "tailcast": __version__, "source": _source_version()}
     days = {"first_day": design.FIRST_DAY, "last_training_day": design.LAST_TRAINING_DAY}
     return json.dumps(made | design.SETTINGS | days | {"weights": "equal", "panels": design.PANELS}, indent=2) + "\n"
 

@@ -1,6 +1,6 @@
 """The procedure that the two papers on UK banks share."""
 
-from tailcast.papers.uk_banks.backtest_tables import backtest_sheet
+from tailcast.papers.uk_banks.backtest_tables import backtest_sheet, model_name
 from tailcast.papers.uk_banks.experiments import by_period, referendum, threshold_contest
 from tailcast.papers.uk_banks.procedure import (
     BANKS,
@@ -27,6 +27,7 @@ __all__ = [
     "benchmarks",
     "by_period",
     "gev_parameters",
+    "model_name",
     "referendum",
     "scale_to_horizon",
     "scaled_volatility",

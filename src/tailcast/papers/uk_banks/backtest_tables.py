@@ -104,3 +104,7 @@ def backtest_sheet(sheet: Sheet, runs: Mapping[str, Run], causes: Mapping[str, s
 def no_hit_p_values(days: int, level: float) -> dict[str, float]:
     statistic = kupiec_statistic(0, days, level)
     return {"lr_uc": special.chdtrc(1, statistic), "lr_ind": 1.0, "lr_cc": special.chdtrc(2, statistic)}
+
+
+def model_name(key: str) -> str:
+    return Layout(labels=LABELS).label(key)

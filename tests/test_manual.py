@@ -1,0 +1,26 @@
+import re
+
+import chapters
+import click
+import numpy as np
+
+from tailcast import cli
+from tailcast.forecasting import preset_names
+
+
+def page(name):
+    return (chapters.BOOK / "reference" / f"{name}.md").read_text(encoding="utf-8")
+
+
+def test_the_command_line_page_has_every_option_and_model():
+    options = {
+        p.opts[0] for command in (cli.backtest, cli.forecast) for p in command.params if isinstance(p, click.Option)
+    }
+    assert set(re.findall(r"--[a-z][a-z-]+", page("command_line"))) == options
+    assert all(f"| `{name}`" in page("command_line") for name in preset_names())
+
+
+def test_the_contributors_examples_run():
+    scope = {"__name__": __name__}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page("contributing"), re.S)), scope)
+    assert scope["run"].var.shape == (20, 2) and np.all(scope["run"].es > scope["run"].var)

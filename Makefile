@@ -2,13 +2,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lint browse record study bench clean
+.PHONY: book test unit chapters lint browse record study bench clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
-test: lint
-	$(BIN)/pytest -q
+test: lint unit chapters
+
+unit: $(READY)
+	$(BIN)/pytest -q tests
+
+chapters: $(READY)
+	$(BIN)/pytest -q book
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -27,7 +27,13 @@ class Chapter(IPyNbFile):
             cells = list(super().collect())
         for cell in cells:
             cell.compare_outputs = partial(rerun.compare, cell.compare_outputs)
+        self.cells = cells
         return cells
+
+    def teardown(self):
+        super().teardown()
+        if chapters.needed_data(self.path) and not on_twins(self.path) and not self.session.testsfailed:
+            rerun.keep_for_the_book(self.path, [cell.test_outputs for cell in self.cells])
 
 
 def pytest_collect_file(file_path, parent):

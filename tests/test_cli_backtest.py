@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from support import rates, write_prices
+from support import write_prices
 
 import tailcast as tc
 from tailcast.cli import main
@@ -22,9 +22,15 @@ def test_a_price_file_gives_the_librarys_forecasts(capsys):
     assert main(["backtest", "prices.csv", *QUICK, "--weights", "USD=0.5,GBP=0.7,JPY=-0.2", "--out", "run"]) == 0
     written = pd.read_csv("run/forecasts.csv")
     assert list(written) == ["date", "model", "level", "loss", "var", "es", "status"]
-    run = tc.roll(tc.preset("evt-t-copula"), rates(260), 250, weights=[0.5, 0.7, -0.2], draws=1000)
+    run = tc.roll(
+        tc.preset("evt-t-copula"),
+        tc.log_returns(tc.read_prices("prices.csv")),
+        250,
+        weights=[0.5, 0.7, -0.2],
+        draws=1000,
+    )
     assert list(written["date"]) == list(run.forecasts["date"].dt.strftime("%Y-%m-%d"))
-    np.testing.assert_allclose(written[["loss", "var", "es"]], run.forecasts[["loss", "var", "es"]], rtol=1e-3)
+    np.testing.assert_allclose(written[["loss", "var", "es"]], run.forecasts[["loss", "var", "es"]], rtol=1e-9)
     assert list(pd.read_csv("run/tests.csv")["hits"]) == list(run.tests()["hits"])
     printed = capsys.readouterr()
     assert "Kupiec p" in printed.out and "10/10" in printed.err and "10/10" not in printed.out

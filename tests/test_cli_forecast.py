@@ -20,10 +20,14 @@ def prices(monkeypatch, tmp_path):
 def test_json_holds_the_librarys_forecast(capsys):
     assert main([*COMMAND, "--format", "json", "--horizon", "3", "--weights", "USD=60%,GBP=0.6,JPY=-0.2"]) == 0
     record = json.loads(capsys.readouterr().out)
-    ours = tc.preset("ensemble").fit(rates(250)).forecast([0.6, 0.6, -0.2], horizon=3, draws=2048)
+    ours = (
+        tc.preset("ensemble")
+        .fit(tc.log_returns(tc.read_prices("prices.csv"))[-250:])
+        .forecast([0.6, 0.6, -0.2], horizon=3, draws=2048)
+    )
     assert (record["as_of"], record["model"], record["assets"]) == ("2012-12-31", "ensemble", list(rates()))
     assert [(row["level"], row["horizon"]) for row in record["risk"]] == [(0.95, 3), (0.99, 3)]
-    assert [row["es"] for row in record["risk"]] == pytest.approx(list(ours.es), rel=1e-3)
+    assert [row["es"] for row in record["risk"]] == pytest.approx(list(ours.es), rel=1e-9)
 
 
 def test_text_and_csv_agree_on_amounts_and_scenarios(capsys):

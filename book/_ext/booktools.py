@@ -5,10 +5,10 @@ from pathlib import Path
 
 import chapters
 import downloads
+import execution_cache
 import nbformat
 from docutils import nodes
 from jupyter_cache import get_cache
-from jupyter_cache.base import CacheBundleIn
 from sphinx.errors import ExtensionError
 
 #: The recorded chapters of this build, and whether each was made by today's source code.
@@ -16,47 +16,21 @@ _recorded = {}
 
 
 def prepare_cache(app, config):
-    """Key the execution cache by everything that results depend on, and seed it with recordings."""
+    """Seed the execution cache with the recordings of chapters that cannot run here."""
     os.environ.pop("TAILCAST_SIMULATED", None)
-    absent = [
-        chapter
-        for chapter in chapters.paper_chapters()
-        if not chapters.has_data(chapter)
-    ]
-    tables = chapters.digest(
-        [
-            *chapters.ROOT.glob("data/**/*.*"),
-            *chapters.ROOT.glob("src/**/*.py"),
-            *map(chapters.recording_of, filter(_is_recorded, absent)),
-        ]
-    )
-    cache = (
-        chapters.ROOT
-        / "_build"
-        / ".jupyter_cache"
-        / f"{chapters.source_version()}-{tables}"
-    )
-    config.nb_execution_cache_path = str(cache)
-    cache.mkdir(parents=True, exist_ok=True)
+    config.nb_execution_cache_path = str(execution_cache.folder())
     for chapter in chapters.paper_chapters():
         # Checked even where the data are present, so that a stale recording is caught by whoever can renew it.
         try:
             notebook = chapters.with_recorded_outputs(chapter)
         except LookupError as error:
             raise ExtensionError(str(error)) from None
-        if chapter in absent:
+        if not chapters.has_data(chapter):
             _recorded[f"book/papers/{chapter.stem}"] = (
                 chapter,
                 notebook.metadata.tailcast.source,
             )
-            bundle = CacheBundleIn(notebook, str(chapter))
-            get_cache(cache).cache_notebook_bundle(
-                bundle, check_validity=False, overwrite=True
-            )
-
-
-def _is_recorded(chapter):
-    return chapters.recording_of(chapter).exists()
+            execution_cache.store(chapter, notebook)
 
 
 def note_recording(app, doctree):

@@ -60,9 +60,7 @@ def digest(paths):
 
 def source_version():
     """A checksum of everything but the chapter itself that a recording depends on."""
-    tables = [
-        ROOT / "data" / f"{name}.csv" for name in ("catalogue", "banks", "claims")
-    ]
+    tables = [ROOT / "data" / "catalogue.csv", ROOT / "data" / "banks.csv"]
     unused = {"study", "_commands", "cli.py"}
     package = ROOT / "src" / "tailcast"
     code = [

@@ -16,7 +16,7 @@ import pandas as pd
 
 def record(chapter):
     """Store the executed notebook, and return the chapter's rows of the scorecard."""
-    notebook = chapters.read(chapter)
+    notebook, began = chapters.read(chapter), time.perf_counter()
     notebook.cells.append(
         nbformat.v4.new_code_cell("print(paper.scorecard().to_csv(index=False))")
     )
@@ -32,6 +32,7 @@ def record(chapter):
     notebook.metadata["tailcast"] = {
         "source": chapters.source_version(),
         "machine": chapters.machine(),
+        "seconds": round(time.perf_counter() - began),
     }
     nbformat.write(notebook, chapters.recording_of(chapter))
     return read_verdicts(io.StringIO(verdicts))
@@ -50,6 +51,22 @@ def store_verdicts(key, rows):
     )
 
 
+def store_times():
+    """For the performance page."""
+    recordings = {
+        path.stem: nbformat.read(path, as_version=4)
+        for path in sorted(chapters.RECORDED.glob("*.ipynb"))
+    }
+    seconds = pd.Series(
+        {
+            key: notebook.metadata.tailcast.seconds
+            for key, notebook in recordings.items()
+        }
+    )
+    path = chapters.ROOT / "data" / "benchmarks" / "chapters.csv"
+    seconds.rename_axis("chapter").rename("seconds").to_csv(path, lineterminator="\n")
+
+
 def main(keys):
     os.environ.pop("TAILCAST_SIMULATED", None)
     known = {chapter.stem: chapter for chapter in chapters.paper_chapters()}
@@ -60,9 +77,9 @@ def main(keys):
             sys.exit(
                 f"{key} is recorded from real data only; run `tailcast data fetch` first"
             )
-        began = time.perf_counter()
         store_verdicts(key, record(known[key]))
-        print(f"recorded {key} in {time.perf_counter() - began:.0f} s")
+        print(f"recorded {key}")
+    store_times()
 
 
 if __name__ == "__main__":

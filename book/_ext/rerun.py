@@ -7,6 +7,7 @@ import re
 from decimal import Decimal
 
 import chapters
+import execution_cache
 import nbformat
 
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[+-]?\d+)?")
@@ -82,3 +83,26 @@ def _text(outputs):
         for name, value in sorted(one.items())
         if name.endswith(("text", "text/plain"))
     )
+
+
+def keep_for_the_book(chapter, outputs):
+    """Spare `make book` a second run of a chapter that has just passed. ``outputs`` has a list for each cell."""
+    if None in outputs:
+        return
+    notebook = chapters.with_recorded_outputs(chapter)
+    for number, (cell, fresh) in enumerate(
+        zip(chapters.code_cells(notebook), outputs[:-1], strict=True), 1
+    ):
+        cell.execution_count = number
+        cell.outputs = [
+            nbformat.v4.new_output(
+                one.output_type,
+                **{
+                    key: one[key]
+                    for key in ("name", "text", "data", "metadata")
+                    if key in one
+                },
+            )
+            for one in fresh
+        ]
+    execution_cache.store(chapter, notebook)

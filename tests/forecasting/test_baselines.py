@@ -53,6 +53,8 @@ def test_ten_independent_days_scale_by_about_the_root_of_ten():
 def test_every_model_rolls_on_one_to_ten_assets(name, assets):
     dataset = tc.datasets.info("ecb_rates")
     returns = tc.datasets.load("ecb_rates", assets=[*dataset.assets, *dataset.extra_assets][:assets]).loc[:"2010"]
-    run, plain = (tc.roll(tc.preset(model), returns, 300, days=2, draws=1000) for model in (name, "garch"))
+    # CAViaR learns from hits alone, and 300 days hold three at 99%.
+    window = 1000 if name == "caviar" else 300
+    run, plain = (tc.roll(tc.preset(model), returns, window, days=2, draws=1000) for model in (name, "garch"))
     np.testing.assert_allclose(run.var, plain.var, rtol=0.6)
     assert (run.es >= run.var).all(axis=None)

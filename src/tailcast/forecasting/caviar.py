@@ -31,6 +31,7 @@ class Caviar(RiskModel):
 
     Each level has its own parameters, none negative, which minimise the FZ0 score. So the VaRs of two close levels
     can cross. The model has no distribution; longer horizons resample the ratios of loss to VaR.
+    It learns from the hits alone, so it is erratic unless the window holds about ten or more.
     """
 
     refit: Refit = field(default_factory=lambda: Refit(25, 25))

@@ -129,9 +129,8 @@ def _notes(rows: pd.DataFrame, keys: list[str]) -> str:
     for (verdict, note), same in rows[rows["note"] != ""].groupby(["verdict", "note"], sort=False):
         first = ", ".join(label for label in same.iloc[0][keys] if label != "all")
         where = first if len(same) == 1 else f"{len(same)} numbers, such as {first}"
-        items.append(
-            f"<li>{VERDICTS[str(verdict)]} <b>{escape(where.removesuffix('.'))}.</b> {escape(_sentence(str(note)))}</li>"
-        )
+        where = where.removesuffix(".")
+        items.append(f"<li>{VERDICTS[str(verdict)]} <b>{escape(where)}.</b> {escape(_sentence(str(note)))}</li>")
     listing = f'<ul class="tailcast-notes">{"".join(items)}</ul>' if items else ""
     return listing if len(items) <= 4 else f"<details><summary>Causes and corrections</summary>{listing}</details>"
 

@@ -26,6 +26,7 @@ record: $(READY)
 
 study: $(READY)
 	$(BIN)/python -m tailcast.study $(PARTS) --out data/study
+	$(BIN)/python -m tailcast.study.cover book/_static/head_to_head.png
 
 # `make bench NAMES=garch` runs one benchmark.
 bench: $(READY)

@@ -6,6 +6,7 @@ import numpy as np
 
 from tailcast import cli
 from tailcast.forecasting import preset_names
+from tailcast.papers.scorecard import claims
 
 
 def page(name):
@@ -24,3 +25,11 @@ def test_the_contributors_examples_run():
     scope = {"__name__": __name__}
     exec("\n".join(re.findall(r"```python\n(.*?)```", page("contributing"), re.S)), scope)
     assert scope["run"].var.shape == (20, 2) and np.all(scope["run"].es > scope["run"].var)
+
+
+def test_the_front_pages_count_the_claims_as_the_scorecard_does():
+    count = claims()["verdict"].value_counts()
+    sentence = f"Of {count.sum()} main claims, {count['holds']} hold, {count['holds in part']} hold in part, and "
+    for path in ("README.md", "book/intro.md"):
+        text = " ".join((chapters.ROOT / path).read_text(encoding="utf-8").split())
+        assert f"{sentence}{count['does not hold']} do not hold" in text

@@ -59,8 +59,8 @@ table(whole.groupby("panel", sort=False)[["first", "last", "days"]].first())
 tables.score_table(whole)
 
 # %% [markdown]
-# Apart from `historical`, the gaps are small beside the noise. The copula models do best on the MENA indices, whose
-# markets differ most, and worst on the UK banks.
+# Apart from `historical`, most gaps are small beside the noise. `cvine-evt` and `evt-t-copula` gain most on the MENA
+# indices, whose markets differ most, and lose significantly on the UK banks.
 #
 # The next table has means over the six portfolios: the quantile score of each VaR and Basel II capital, both
 # relative to
@@ -109,7 +109,11 @@ quote(
 tables.score_table(variants, "base", ranked=False)
 
 # %% [markdown]
-# VARIANTS
+# Daily refits help on all three portfolios, for {glue:text}`daily_cost` times the base's cost. Leverage helps for
+# shares,
+# though not significantly, and is free. DCC helps for the UK banks. The GPD tails, the copula's family and the ARMA
+# mean
+# change little. Nor does the posterior, which costs {glue:text}`posterior_cost` times as much.
 #
 # ## The ensemble
 #

@@ -57,7 +57,8 @@ table(ratios.query("basis == 'recorded'")[columns], ".3g", formats)
 # %% [markdown]
 # ## How cost grows
 #
-# `evt-t-copula` on simulated returns, each case in a new process: CPU seconds, and peak memory. The copula's work
+# `evt-t-copula` on simulated returns, each case in a new process: CPU seconds, and peak memory (on Linux). The
+# copula's work
 # grows with the square of the number of assets, and the rest in proportion.
 
 # %% tags=["remove-input"]

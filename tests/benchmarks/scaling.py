@@ -1,7 +1,7 @@
 """How time and memory grow with the job. Each case runs in a process of its own."""
 
 import os
-import resource
+import re
 import subprocess
 import sys
 import tempfile
@@ -9,6 +9,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 
 from peers import many_assets
 from timing import cpu_seconds
@@ -20,7 +21,8 @@ def _backtest(assets, days, draws):
     returns, model = many_assets(assets, 2000) / 100, tc.preset("evt-t-copula")
     tc.roll(model, returns.iloc[:, :2], days=2)
     seconds, _ = cpu_seconds(partial(tc.roll, model, returns, days=days, draws=draws))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    # Linux only. The portable getrusage would report the parent's peak, which a child inherits.
+    peak = int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
     return {"work": f"{assets} assets, {days:,} days, {draws:,} draws", "seconds": seconds, "megabytes": peak}
 
 

@@ -10,7 +10,7 @@
 # # Performance
 #
 # `make bench` measures everything on this page but the last table, and stores it in `data/benchmarks/`. It takes
-# about a quarter of an hour; `make bench NAMES=garch` runs one part.
+# about half an hour; `make bench NAMES=garch` runs one part.
 
 # %% tags=["remove-input"]
 import pandas as pd
@@ -20,7 +20,11 @@ from tailcast.reporting.tables import table
 
 
 def stored(*names):
-    parts = [pd.read_csv(TABLES / "benchmarks" / f"{name}.csv") for name in names]
+    paths = [TABLES / "benchmarks" / f"{name}.csv" for name in names]
+    parts = [pd.read_csv(path) for path in paths if path.exists()]
+    if absent := [path.stem for path in paths if not path.exists()]:
+        print(f"Not measured: {', '.join(absent)}")
+    parts = parts or [pd.DataFrame(columns=["work", "seconds"])]
     return pd.concat(parts).set_index("work").rename_axis(None)
 
 

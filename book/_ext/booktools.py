@@ -66,7 +66,18 @@ def offer_notebook(app, pagename, templatename, context, doctree):
         context["ipynb_source"] = f"{pagename}.ipynb"
 
 
+def drop_thebe(app, pagename, templatename, context, doctree):
+    """The book has no live cells, and sphinx-thebe's script fails by declaring its constants twice."""
+    scripts = context.get("script_files", [])
+    scripts[:] = [
+        one
+        for one in scripts
+        if "thebe" not in f"{one.filename}{one.attributes}".lower()
+    ]
+
+
 def setup(app):
+    app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("config-inited", prepare_cache)
     app.connect("doctree-read", note_recording)
     app.connect("html-page-context", offer_notebook, priority=400)

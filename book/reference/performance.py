@@ -78,7 +78,11 @@ table(stored("growth")[["seconds", "megabytes"]], ",.1f", {"megabytes": ",.0f"})
 table(stored("commands")[["seconds"]], ",.1f")
 
 # %% [markdown]
-# The paper chapters, as `make record` timed them on two cores:
+# Two workers fall a little short of our target of 1.7 times one. Each must first load the libraries and the compiled
+# code, and the tests and the report run in one process.
+#
+# The paper chapters, as `make record` timed them on two cores. Together they miss our target of eight minutes. The
+# slowest samples two-regime posteriors, for its tables and again for each bank in each year of its backtest.
 
 # %% tags=["remove-input"]
 seconds = pd.read_csv(TABLES / "benchmarks" / "chapters.csv", index_col=0)["seconds"]

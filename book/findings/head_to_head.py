@@ -147,7 +147,8 @@ assert (tables.wide(later, "mcs_p").loc["ensemble"] > 0.1).all()
 assert (tables.wide(whole, "mcs_p").loc["fhs"] > 0.1).all()
 assert not (tables.wide(whole, "dm") < -1.96).any(axis=None)
 assert tables.rejections(whole).sum(axis=1).idxmin() == "fhs"
-#
+
+# %% [markdown]
 # ## Extend it
 #
 # This small panel runs live. Change the currencies, or add a model of your own.

@@ -75,8 +75,7 @@ def compare(nbval_compare, outputs, recorded):
 
 
 def _text(outputs):
-    # nbval keeps a fresh output's formats beside its type, and a stored one's under "data".
-    formats = [{**output, **output.get("data", {})} for output in outputs]
+    formats = [output.get("data", output) for output in outputs]
     return "".join(
         value
         for one in formats

@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.installed
+INSTALLED := .venv/.installed
+READY := .venv/.compiled
 
 .PHONY: book test unit chapters lint browse record study bench clean
 
@@ -41,8 +42,13 @@ clean:
 	rm -rf _build
 	find src -name '*.nb[ic]' -delete
 
-$(READY): requirements.txt pyproject.toml
+$(INSTALLED): requirements.txt pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit("tailcast needs Python 3.11 or later" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt
+	touch $@
+
+# numba renews a kernel when its own file changes, but not when a kernel that it calls does.
+$(READY): $(INSTALLED) $(shell grep -rlw --include='*.py' kernel src)
+	find src -name '*.nb[ic]' -delete
 	touch $@

@@ -27,9 +27,7 @@ def kernel(function: _Function) -> _Function:
 
     # Sums may be reordered and products fused, which lets loops vectorise; NaN and infinity keep their meaning.
     relaxed = {"reassoc", "contract", "arcp", "nsz"}
-    return cast(
-        _Function,
-        njit(cache=True, error_model="numpy", fastmath=relaxed, forceinline=function.__module__.endswith("elementary"))(
-            function
-        ),
-    )
+    # Numba gives each caller its own optimised copy of a kernel, all under one name, and the first copy loaded serves
+    # everyone. The copies round differently, so results would depend on what a process had compiled or run before.
+    # Inlining leaves no copies.
+    return cast(_Function, njit(cache=True, error_model="numpy", fastmath=relaxed, forceinline=True)(function))

@@ -114,22 +114,32 @@ def log_densities(shocks: Array, variances: Array, nu: float, tilt: float, out: 
 
 
 @kernel
+def t_densities(shocks: Array, variances: Array, nu: float, tilt: float, out: Array) -> None:
+    """The exponential of :func:`log_densities` for a finite ``nu``, with one logarithm in place of two."""
+    peak, shift, spread = standardisation(nu, tilt)
+    left, right = 1 / ((1 - tilt) ** 2 * (nu - 2)), 1 / ((1 + tilt) ** 2 * (nu - 2))
+    for t in range(len(shocks)):
+        x = spread * shocks[t] / math.sqrt(variances[t]) + shift
+        out[t] = -(nu + 1) / 2 * log(1 + x * x * (left if x < 0 else right))
+    for t in range(len(shocks)):
+        out[t] = peak * spread * exp(out[t]) / math.sqrt(variances[t])
+
+
+@kernel
 def daily_loglik(y: Array, theta: Array, form: Form) -> tuple[Array, Array]:
     """Each day's log-likelihood by Hamilton's filter, and each regime's mean variance."""
     shocks, regimes, days = shocks_of(y, theta), form.regimes, len(y)
     variances, densities, levels = variance_paths(shocks, theta, form), np.empty((regimes, days)), np.zeros(regimes)
     for k in range(regimes):
-        log_densities(shocks, variances[k], theta[NU], regime(theta, k)[TILT], densities[k])
         # The first variance is left out: near a unit root it is arbitrarily large.
-        for t in range(days // 2, days):
-            levels[k] += variances[k, t] / (days - days // 2)
+        levels[k] = variances[k, days // 2 : days].mean()
     first = 1 if form.start == LONG_RUN else 0
     if regimes == 1:
+        log_densities(shocks, variances[0], theta[NU], regime(theta, 0)[TILT], densities[0])
         densities[0, :first] = 0.0
         return densities[0], levels
-    flat = densities.ravel()
-    for i in range(len(flat)):
-        flat[i] = exp(flat[i])
+    for k in range(regimes):
+        t_densities(shocks, variances[k], theta[NU], regime(theta, k)[TILT], densities[k])
     daily = _mix(densities, theta, first)
     for t in range(days):
         daily[t] = log(daily[t])
@@ -142,12 +152,17 @@ def _mix(densities: Array, theta: Array, first: int) -> Array:
     regimes, days = densities.shape
     predicted, mixed, joint = stationary_probabilities(theta, regimes), np.ones(days), np.empty(regimes)
     if regimes == 2:
-        # The usual case, on scalars.
-        stay, arrive, calm = transition(theta, 2, 0, 0), transition(theta, 2, 1, 0), predicted[0]
+        # The usual case, on scalars. The weights are left to drift, so that no day waits for a division.
+        p11, p12 = transition(theta, 2, 0, 0), transition(theta, 2, 0, 1)
+        p21, p22 = transition(theta, 2, 1, 0), transition(theta, 2, 1, 1)
+        calm, wild = predicted[0], predicted[1]
         for t in range(first, days):
-            one, other = calm * densities[0, t], (1 - calm) * densities[1, t]
-            mixed[t] = one + other
-            calm = (stay * one + arrive * other) / (one + other)
+            one, other = calm * densities[0, t], wild * densities[1, t]
+            total = one + other
+            mixed[t] = total / (calm + wild)
+            calm, wild = p11 * one + p21 * other, p12 * one + p22 * other
+            if not 1e-30 < total < 1e30:
+                calm, wild = calm / total, wild / total
         return mixed
     for t in range(first, days):
         mixed[t] = 0.0

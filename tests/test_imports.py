@@ -7,7 +7,7 @@ PACKAGE = Path(tailcast.__file__).parent
 #: A part may import only from itself and from the layers before its own.
 LAYERS = [
     {"errors", "_resources", "_files", "_results", "__version__"},
-    {"_numerics"},
+    {"_numerics", "_sources"},
     {"_checks"},
     {"data", "margins", "tails", "copulas", "backtests", "diagnostics"},
     {"forecasting"},

@@ -1,6 +1,5 @@
 """What the build, the recorder and the tests need to know about chapters."""
 
-import hashlib
 import platform
 from importlib.metadata import version
 from pathlib import Path
@@ -10,6 +9,7 @@ import nbformat
 from llvmlite import binding as llvm
 
 from tailcast import datasets
+from tailcast._sources import checksum, source_files
 
 ROOT = Path(__file__).parents[2]
 BOOK = ROOT / "book"
@@ -48,29 +48,17 @@ def recording_of(chapter):
     return RECORDED / f"{chapter.stem}.ipynb"
 
 
-def digest(paths):
-    summary = hashlib.sha256()
-    for path in sorted(paths, key=lambda path: path.as_posix()):
-        summary.update(
-            path.relative_to(ROOT).as_posix().encode()
-            + path.read_bytes().replace(b"\r\n", b"\n")
-        )
-    return summary.hexdigest()[:12]
+def results_version(inputs, without=()):
+    """A checksum of these files, the pinned libraries, and the package's code."""
+    code = checksum(source_files(without))
+    return code[:6] + checksum([*inputs, ROOT / "requirements.txt"], ROOT)[:6]
 
 
 def source_version():
     """A checksum of everything but the chapter itself that a recording depends on."""
     tables = [ROOT / "data" / "catalogue.csv", ROOT / "data" / "banks.csv"]
-    unused = {"study", "_commands", "cli.py"}
-    package = ROOT / "src" / "tailcast"
-    code = [
-        path
-        for path in package.rglob("*.py")
-        if path.relative_to(package).parts[0] not in unused
-    ]
-    return digest(
-        [*code, *tables, *ROOT.glob("data/published/*.csv"), ROOT / "requirements.txt"]
-    )
+    tables += ROOT.glob("data/published/*.csv")
+    return results_version(tables, without=("study/", "_commands/", "cli.py"))
 
 
 def code_cells(notebook):

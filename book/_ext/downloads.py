@@ -7,10 +7,11 @@ import chapters
 from pybtex.database import parse_file
 
 _ROLE = re.compile(r"\{([a-z:]+)\}`([^`]*)`")
+_REFERENCES = parse_file(chapters.BOOK / "references.bib").entries
 
 
 def _citation(key, in_brackets):
-    entry = parse_file(chapters.BOOK / "references.bib").entries[key]
+    entry = _REFERENCES[key]
     names = [
         re.sub(r"[{}]|\\.", "", person.last_names[0])
         for person in entry.persons["author"]

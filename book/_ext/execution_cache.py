@@ -13,17 +13,10 @@ def folder():
         if not chapters.has_data(chapter)
     ]
     recordings = [path for path in map(chapters.recording_of, absent) if path.exists()]
-    inputs = [
-        *chapters.ROOT.glob("src/**/*.py"),
-        *chapters.ROOT.glob("data/**/*.*"),
-        *recordings,
-    ]
-    path = (
-        chapters.ROOT
-        / "_build"
-        / ".jupyter_cache"
-        / chapters.digest([*inputs, chapters.ROOT / "requirements.txt"])
+    version = chapters.results_version(
+        [*chapters.ROOT.glob("data/**/*.*"), *recordings]
     )
+    path = chapters.ROOT / "_build" / ".jupyter_cache" / version
     path.mkdir(parents=True, exist_ok=True)
     return path
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).parent
-_IN_WHEEL = _PACKAGE / "_tables"
+PACKAGE = Path(__file__).parent
+_IN_WHEEL = PACKAGE / "_tables"
 
-TABLES = _IN_WHEEL if _IN_WHEEL.is_dir() else _PACKAGE.parents[1] / "data"
+TABLES = _IN_WHEEL if _IN_WHEEL.is_dir() else PACKAGE.parents[1] / "data"

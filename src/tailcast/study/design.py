@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from tailcast._sources import checksum, source_files
 from tailcast.copulas import Clayton, Dcc, Gaussian, Student
 from tailcast.data import datasets
 from tailcast.forecasting import CopulaModel, Refit, RiskModel
@@ -48,11 +49,13 @@ VARIANTS: dict[str, RiskModel] = {
     "parameters: posterior": replace(_BASE, margin=Bayesian(_GJR)),
     "parameters: daily refit": replace(_BASE, refit=Refit()),
 }
-VARIANT_PANELS = ("UK banks", "MENA indices", "shilling rates")
 
 
-def panel_returns(panel: str, first: str | None = None, last: str | None = None) -> pd.DataFrame:
-    """The returns needed to forecast the days from ``first`` to ``last``, or as many of them as the data allow."""
-    name, assets = PANELS[panel]
-    returns = datasets.load(name, assets=assets, all_dates=True).loc[:last]
-    return returns.iloc[max(returns.index.searchsorted(first) - SETTINGS["window"], 0) :] if first else returns
+def load_panels() -> dict[str, pd.DataFrame]:
+    return {panel: datasets.load(name, assets=assets, all_dates=True) for panel, (name, assets) in PANELS.items()}
+
+
+def source_version() -> str:
+    """A checksum of the code that the study's numbers depend on."""
+    unused = ("papers/", "reporting/", "_commands/", "cli.py", "data/reader/", "study/tables.py", "study/cover.py")
+    return checksum(source_files(without=unused))

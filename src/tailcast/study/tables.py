@@ -14,7 +14,7 @@ from tailcast.study.summary import ES_LEVEL
 
 _TESTS = {
     "coverage": "kupiec_p",
-    "independence": "independence_p",
+    "indep.": "independence_p",
     "DQ": "dynamic_quantile_p",
 }
 _ES_TESTS = {"ES, Acerbi-Szekely": "acerbi_szekely_p", "ES, residuals": "exceedance_residuals_p"}

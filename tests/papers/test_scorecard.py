@@ -1,7 +1,7 @@
 import pytest
 
 from tailcast.papers import Paper, evt_copula_kes, tolerances
-from tailcast.papers.scorecard import Sheet, suspected
+from tailcast.papers.sheet import Sheet, suspected
 
 CELL = ("all", "row", "column")
 

@@ -27,7 +27,7 @@ def closes(source: Source, folder: Path) -> pd.Series:
     else:
         table, column, dates = pd.read_csv(path, index_col=1), "<close>", "%Y%m%d"
     series = table.loc[table.index.notna(), column].dropna()
-    return series.set_axis(pd.to_datetime(series.index, format=dates)).sort_index()
+    return series.set_axis(pd.to_datetime(series.index.astype(str), format=dates)).sort_index()
 
 
 @cache

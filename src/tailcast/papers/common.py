@@ -1,14 +1,16 @@
 """Comparisons that several papers need."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from tailcast.backtests.basel import light_for
 from tailcast.papers.exhibit import Layout
-from tailcast.papers.scorecard import UNEXPLAINED, Sheet
-from tailcast.papers.tolerances import STANDARD_ERROR, parameter
+from tailcast.papers.sheet import UNEXPLAINED, Cell, Sheet
+from tailcast.papers.tolerances import DIGITS, STANDARD_ERROR, parameter
 from tailcast.reporting.tables import Shown
 from tailcast.tails import GpdFit
 
@@ -42,10 +44,6 @@ def compare_tail(sheet: Sheet, panel: str, row: str, fit: GpdFit, sign: int, cau
     compare_estimates(sheet, panel, row, estimates, errors, cause)
 
 
-def iso(day: pd.Timestamp) -> str:
-    return f"{day:%Y-%m-%d}"
-
-
 def level_and_days(row: str) -> tuple[float, int]:
     """From a key such as ``q95_w500``."""
     level, days = row.split("_")
@@ -63,3 +61,28 @@ def basel_zones(sheet: Sheet) -> Shown:
         for column, value in values.items():
             sheet.recompute((panel, row, column), value, "the binomial law")
     return sheet.show(Layout(across=("row",), labels={"x": "hits", "cum_prob_pct": "cumulative %"}))
+
+
+def check_p_value(sheet: Sheet, statistic: Cell, degrees: int, *, truncated: bool = False) -> None:
+    """The p-value beside a printed chi-squared statistic, in the column that ends in ``_p``."""
+    panel, row, column = statistic
+    tail = partial(stats.chi2.sf, df=degrees)
+    sheet.derive((panel, row, f"{column}_p"), tail, [sheet.printed[statistic]], "its statistic", truncated=truncated)
+
+
+def check_aic(sheet: Sheet, panel: str, row: str, parameters: int) -> None:
+    loglik = sheet.printed[panel, row, "loglik"]
+    sheet.derive((panel, row, "aic"), lambda value: 2 * parameters - 2 * value, [loglik], "its log-likelihood")
+
+
+def check_critical_values(sheet: Sheet, panel: str, *degrees: int) -> None:
+    for k in degrees:
+        sheet.recompute((panel, "critical_value", f"chi2_{k}"), stats.chi2.ppf(0.95, k), "the chi-squared law")
+
+
+def compare_sample(sheet: Sheet, returns: pd.DataFrame, count: str = "n_prices", *, from_price: bool = True) -> None:
+    """The number of prices, and the dates. The start is the first price's, or else the first return's."""
+    first = returns.index[0] - pd.offsets.BDay() if from_price else returns.index[0]
+    sheet.compare(("data", "sample", count), len(returns) + 1, DIGITS)
+    sheet.setting(("data", "sample", "start_date"), f"{first:%Y-%m-%d}")
+    sheet.setting(("data", "sample", "end_date"), f"{returns.index[-1]:%Y-%m-%d}")

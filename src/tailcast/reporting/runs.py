@@ -70,9 +70,9 @@ def confidence_set_table(
     # The FZ0 score has no natural zero, but its differences are on the scale of a log ratio.
     behind = result["mean"] - best if kind == "fz0" else result["mean"] / best - 1
     shown = pd.DataFrame(
-        {"score behind the best": behind, "p-value": result["pvalue"], "in the set": result["included"]}
+        {"score behind the best": behind, "set p-value": result["pvalue"], "in the set": result["included"]}
     )
     if pairwise:
         scores = [runs[name].scores(level, kind) for name in shown.index]
         shown.insert(1, "DM p-value", ["", *(p_value(diebold_mariano(own, scores[0]).pvalue) for own in scores[1:])])
-    return table(shown, ".3f" if kind == "fz0" else ".1%", {"p-value": p_value})
+    return table(shown, ".3f" if kind == "fz0" else ".1%", {"set p-value": p_value})

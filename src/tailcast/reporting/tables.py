@@ -58,7 +58,7 @@ def grid(cells: pd.DataFrame) -> str:
         # A label that repeats the one above it is left out, as in a printed table.
         labels = ["" if parts[: i + 1] == above[: i + 1] else part for i, part in enumerate(parts[:-1])]
         starts = ' class="group"' if labels and labels[0] != "" else ""
-        row = "".join(f'<th class="label">{escape(_joined(label))}</th>' for label in [*labels, parts[-1]])
+        row = "".join(_row_label(_joined(label)) for label in [*labels, parts[-1]])
         rows.append(f"<tr{starts}>{row}{''.join(f'<td>{value}</td>' for value in values)}</tr>")
         above = parts
     body = f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"
@@ -76,6 +76,12 @@ def table(data: pd.DataFrame | pd.Series, style: Format = ",.3f", columns: Mappi
         frame.index,
     )
     return Shown(grid(texts.map(escape)), texts.to_string())
+
+
+def _row_label(text: str) -> str:
+    # A browser would break a model's name at each hyphen.
+    unbroken = "" if " " in text else ' style="white-space:nowrap"'
+    return f'<th class="label"{unbroken}>{escape(text)}</th>'
 
 
 def _joined(label: Any) -> str:

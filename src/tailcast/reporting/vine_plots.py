@@ -24,8 +24,9 @@ def family_name(edge: pd.Series) -> str:
 def edge_table(fit: VineFit, trees: int | None = None) -> Shown:
     """The edges of the first ``trees`` trees, or of all."""
     edges = fit.edges[fit.edges["tree"] <= (trees or np.inf)]
-    names = {"par1": "first", "par1_se": "s.e.", "par2": "second", "par2_se": "its s.e.", "tau": "τ"}
-    shown = edges[[*names, "loglik", "lower", "upper"]].rename(columns=names)
+    names = {"par1": "θ₁", "par1_se": "s.e. θ₁", "par2": "θ₂", "par2_se": "s.e. θ₂", "tau": "τ"}
+    names |= {"loglik": "loglik", "lower": "lower tail", "upper": "upper tail"}
+    shown = edges[list(names)].rename(columns=names)
     shown.insert(0, "family", edges.apply(family_name, axis=1))
     return table(shown, "z.2f", {"loglik": "z.1f"})
 

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from tailcast.backtests import capital
 from tailcast.forecasting import Run
 from tailcast.papers.exhibit import Layout
-from tailcast.papers.scorecard import Paper, suspected
+from tailcast.papers.scorecard import Paper
+from tailcast.papers.sheet import suspected
 from tailcast.papers.tolerances import QUANTILE
 from tailcast.papers.uk_banks.backtest_tables import LABELS, judge_backtests
 from tailcast.reporting.tables import Shown

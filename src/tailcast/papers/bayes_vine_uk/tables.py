@@ -10,7 +10,8 @@ from tailcast import diagnostics
 from tailcast.copulas import VineFit, vuong
 from tailcast.margins import Posterior
 from tailcast.papers.exhibit import Layout
-from tailcast.papers.scorecard import Paper, shown, suspected
+from tailcast.papers.scorecard import Paper
+from tailcast.papers.sheet import shown, suspected
 from tailcast.papers.tolerances import LABEL, P_VALUE, QUANTILE, STATISTIC
 from tailcast.papers.uk_banks import tables as shared
 from tailcast.papers.uk_banks.procedure import BANKS, SimulatedTails

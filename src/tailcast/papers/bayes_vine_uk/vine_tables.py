@@ -4,7 +4,8 @@ from tailcast.copulas import Vine, VineFit
 from tailcast.copulas.vine import PARAMETERS
 from tailcast.papers.exhibit import Layout
 from tailcast.papers.pair_copulas import SLOT_LABELS, family_of, members, our_edge
-from tailcast.papers.scorecard import Paper, Sheet, shown, suspected
+from tailcast.papers.scorecard import Paper
+from tailcast.papers.sheet import Sheet, shown, suspected
 from tailcast.papers.tolerances import LABEL, LIKELIHOOD, parameter
 from tailcast.papers.uk_banks.procedure import BANKS
 from tailcast.reporting.tables import Shown

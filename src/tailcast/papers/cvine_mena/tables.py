@@ -4,17 +4,17 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from tailcast import backtests, diagnostics
 from tailcast.backtests.coverage import kupiec_statistic
 from tailcast.forecasting import Run
 from tailcast.margins import GarchFit
-from tailcast.papers.common import compare_estimates, compare_tail, iso
+from tailcast.papers.common import check_p_value, compare_estimates, compare_sample, compare_tail
 from tailcast.papers.cvine_mena.procedure import LEVELS, ORDER, ROWS, SETTINGS, TAILS
 from tailcast.papers.exhibit import Layout
-from tailcast.papers.scorecard import Paper, Sheet, shown, suspected
-from tailcast.papers.tolerances import DIGITS, LABEL, LIKELIHOOD, P_VALUE, STATISTIC, exceptions, half_unit
+from tailcast.papers.scorecard import Paper
+from tailcast.papers.sheet import shown, suspected
+from tailcast.papers.tolerances import LABEL, LIKELIHOOD, P_VALUE, STATISTIC, exceptions, half_unit
 from tailcast.reporting.tables import Shown
 
 Fits = Mapping[str, GarchFit]
@@ -30,11 +30,6 @@ def _cause(name: str) -> str:
     return _GULF if name in ("TASI", "DFM") else FILLING
 
 
-def _check_p_value(sheet: Sheet, row: str, column: str) -> None:
-    statistic = sheet.printed["all", row, column]
-    sheet.derive(("all", row, f"{column}_p"), lambda q: stats.chi2.sf(q, 5), [statistic], "its statistic")
-
-
 def table_1(paper: Paper, returns: pd.DataFrame) -> Shown:
     sheet, described = paper[1], diagnostics.describe(100 * returns, lags=[5])
     described.loc["kurtosis"] = described.loc["excess_kurtosis"] + 3
@@ -46,7 +41,7 @@ def table_1(paper: Paper, returns: pd.DataFrame) -> Shown:
         shape = [sheet.printed["all", row, column] for column in ("skewness", "kurtosis")]
         source = "its skewness and kurtosis"
         sheet.derive(("all", row, "jarque_bera"), lambda s, k: size / 6 * (s**2 + (k - 3) ** 2 / 4), shape, source)
-        _check_p_value(sheet, row, "ljung_box_5")
+        check_p_value(sheet, ("all", row, "ljung_box_5"), 5)
     return sheet.show(_BY_INDEX)
 
 
@@ -57,7 +52,7 @@ def table_2(paper: Paper, fits: Fits) -> Shown:
         for column, test in tests.items():
             paper[2].compare(("all", row, column), test.statistic, STATISTIC, _cause(name))
             paper[2].compare(("all", row, f"{column}_p"), test.pvalue, P_VALUE, _cause(name))
-        _check_p_value(paper[2], row, "ljung_box")
+        check_p_value(paper[2], ("all", row, "ljung_box"), 5)
     return paper[2].show(_BY_INDEX)
 
 
@@ -119,9 +114,7 @@ def table_6(paper: Paper, runs: Mapping[str, Run]) -> Shown:
 
 def text(paper: Paper, returns: pd.DataFrame) -> Shown:
     sheet = paper["text"]
-    sheet.compare(("data", "sample", "n_obs"), len(returns) + 1, DIGITS)
-    sheet.setting(("data", "sample", "start_date"), iso(returns.index[0] - pd.offsets.BDay()))
-    sheet.setting(("data", "sample", "end_date"), iso(returns.index[-1]))
+    compare_sample(sheet, returns, "n_obs")
     for number, name in enumerate(ORDER, 1):
         sheet.setting(("vine_order_table_notes", ROWS[name], "index"), number)
         sheet.recompute(("order_equation_1", ROWS[name], "index"), number, "the numbering of tables 3 and 4")

@@ -13,7 +13,8 @@ from tailcast.errors import InputError
 from tailcast.papers.cvine_mena.procedure import ORDER
 from tailcast.papers.exhibit import Layout
 from tailcast.papers.pair_copulas import SLOT_LABELS, family_of, members, our_edge, pair_copula
-from tailcast.papers.scorecard import Paper, Sheet, shown, suspected
+from tailcast.papers.scorecard import Paper
+from tailcast.papers.sheet import Sheet, shown, suspected
 from tailcast.papers.tolerances import LABEL, P_VALUE, STANDARD_ERROR, STATISTIC, parameter
 from tailcast.reporting.tables import Shown
 

@@ -9,7 +9,8 @@ from tailcast.backtests.coverage import kupiec_statistic, z_score
 from tailcast.papers.common import level_and_days
 from tailcast.papers.dcc_europe.tables import LABELS, Countries, judge, printed_days
 from tailcast.papers.exhibit import Layout
-from tailcast.papers.scorecard import Paper, Sheet, suspected
+from tailcast.papers.scorecard import Paper
+from tailcast.papers.sheet import Sheet, suspected
 from tailcast.papers.tolerances import exceptions, rounds_to
 from tailcast.reporting.tables import Shown
 

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
-from scipy import stats
 
 from tailcast import diagnostics
 from tailcast.data._definitions import banks
-from tailcast.papers.common import iso
+from tailcast.papers.common import check_aic, check_critical_values, compare_sample
 from tailcast.papers.dcc_europe.procedure import CLASSES, LEVELS, Country, missing_banks
 from tailcast.papers.exhibit import Layout
-from tailcast.papers.scorecard import Cell, Paper, Sheet, shown, suspected
-from tailcast.papers.tolerances import DIGITS, LABEL, LIKELIHOOD, P_VALUE, QUANTILE, STATISTIC, Kind, parameter
+from tailcast.papers.scorecard import Paper
+from tailcast.papers.sheet import Cell, Sheet, shown, suspected
+from tailcast.papers.tolerances import LABEL, LIKELIHOOD, P_VALUE, QUANTILE, STATISTIC, Kind, parameter
 from tailcast.reporting.tables import Shown
 
 Countries = Mapping[str, Country]
@@ -62,8 +62,7 @@ def table_3(paper: Paper, countries: Countries) -> Shown:
             for column in ("loglik", "aic"):
                 judge(sheet, (panel, family, column), country, getattr(fit, column), LIKELIHOOD)
             size = {"gaussian": dim * (dim - 1) // 2, "student_t": dim * (dim - 1) // 2 + 1}.get(family, 1)
-            loglik = sheet.printed[panel, family, "loglik"]
-            sheet.derive((panel, family, "aic"), lambda ll, k=size: 2 * k - 2 * ll, [loglik], "its log-likelihood")
+            check_aic(sheet, panel, family, size)
         if sheet.number((panel, "student_t", "loglik")) < sheet.number((panel, "gaussian", "loglik")):
             for column in ("loglik", "aic"):
                 sheet.erratum(
@@ -93,14 +92,12 @@ def table_4(paper: Paper, countries: Countries) -> Shown:
 def text(paper: Paper, returns: pd.DataFrame) -> Shown:
     sheet = paper["text"]
     sheet.recompute(("data", "sample", "n_assets"), len(paper[1].rows()), "table 1")
-    sheet.compare(("data", "sample", "n_prices"), len(returns) + 1, DIGITS)
-    sheet.setting(("data", "sample", "start_date"), iso(returns.index[0] - pd.offsets.BDay()))
-    sheet.setting(("data", "sample", "end_date"), iso(returns.index[-1]))
+    compare_sample(sheet, returns)
     for row, tail in (("q99", 0.01), ("q95", 0.05)):
         sheet.recompute(("backtest", row, "expected_exceptions"), printed_days(paper) * tail, "the sample size")
     sheet.setting(("backtest", "basel", "window"), 250)
     sheet.recompute(("backtest", "basel", "expected_exceptions"), 250 * 0.01, "the window")
-    sheet.recompute(("backtest", "critical_value", "chi2_1"), stats.chi2.ppf(0.95, 1), "the chi-squared law")
+    check_critical_values(sheet, "backtest", 1)
     return sheet.show(Layout(across=(), folded=True))
 
 

@@ -5,16 +5,23 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 
 from tailcast import diagnostics
 from tailcast.backtests.coverage import kupiec_statistic
 from tailcast.copulas import StaticFit
 from tailcast.forecasting import CopulaModelFit, Run
-from tailcast.papers.common import compare_estimates, compare_tail, iso
+from tailcast.papers.common import (
+    check_aic,
+    check_critical_values,
+    compare_estimates,
+    compare_sample,
+    compare_tail,
+)
 from tailcast.papers.evt_copula_kes.procedure import LEVELS, SETTINGS, TAIL, rank_arch
 from tailcast.papers.exhibit import Layout
-from tailcast.papers.scorecard import Paper, shown, suspected
+from tailcast.papers.scorecard import Paper
+from tailcast.papers.sheet import shown, suspected
 from tailcast.papers.tolerances import DIGITS, LABEL, LIKELIHOOD, P_VALUE, STATISTIC, exceptions, rounds_to
 from tailcast.reporting.tables import Shown
 
@@ -89,8 +96,7 @@ def table_4(paper: Paper, pairs: Pairs) -> Shown:
         compare_estimates(sheet, family, pair, fit.params, fit.std_errors, other_sample)
         for column in ("loglik", "aic", "bic"):
             sheet.compare((family, pair, column), getattr(fit, column), LIKELIHOOD, shown(_SURPLUS))
-        loglik, size = sheet.printed[family, pair, "loglik"], len(fit.params)
-        sheet.derive((family, pair, "aic"), lambda ll, k=size: 2 * k - 2 * ll, [loglik], "its log-likelihood")
+        check_aic(sheet, family, pair, len(fit.params))
         if family == "joe":
             theta = sheet.printed[family, pair, "theta"]
             sheet.derive((family, pair, "tail_upper"), lambda t: 2 - 2 ** (1 / t), [theta], "its parameter")
@@ -118,9 +124,7 @@ def table_5(paper: Paper, runs: Mapping[str, Run]) -> Shown:
 
 def text(paper: Paper, returns: pd.DataFrame, pairs: Pairs, run: Run) -> Shown:
     sheet = paper["text"]
-    sheet.compare(("data", "sample", "n_prices"), len(returns) + 1, DIGITS)
-    sheet.setting(("data", "sample", "start_date"), iso(returns.index[0]))
-    sheet.setting(("data", "sample", "end_date"), iso(returns.index[-1]))
+    compare_sample(sheet, returns, from_price=False)
     settings = {
         "window": SETTINGS["window"],
         "n_sim": SETTINGS["draws"],
@@ -133,10 +137,7 @@ def text(paper: Paper, returns: pd.DataFrame, pairs: Pairs, run: Run) -> Shown:
     for level in LEVELS:
         expected = sheet.number(days) * (1 - level)
         sheet.recompute(("backtest", f"q{100 * level:.0f}", "expected_exceptions"), expected, "the number of days")
-    for degrees in (10, 20, 50):
-        sheet.recompute(
-            ("data", "critical_value", f"chi2_{degrees}"), stats.chi2.ppf(0.95, degrees), "the chi-squared law"
-        )
+    check_critical_values(sheet, "data", 10, 20, 50)
     bic = pd.Series({key: fit.bic for key, fit in pairs.items()}).unstack()
     sheet.compare(("copula_selection", "all_pairs", "family"), ", ".join(bic.idxmin().unique()), LABEL)
     return sheet.show(Layout(across=(), labels=_LABELS, folded=True))

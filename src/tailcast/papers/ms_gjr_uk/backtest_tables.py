@@ -2,7 +2,8 @@
 
 from tailcast.papers.common import level_and_days
 from tailcast.papers.exhibit import Layout
-from tailcast.papers.scorecard import Paper, suspected
+from tailcast.papers.scorecard import Paper
+from tailcast.papers.sheet import suspected
 from tailcast.papers.uk_banks.backtest_tables import DEGREES, LABELS, decision, no_hit_p_values
 from tailcast.reporting.tables import Shown
 

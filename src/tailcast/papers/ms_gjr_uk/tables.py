@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from itertools import combinations_with_replacement
 
 import pandas as pd
-from scipy import stats
 
 from tailcast import diagnostics
 from tailcast.copulas import Clayton, Frank, Gaussian, Gumbel, StaticFit, Student
 from tailcast.copulas.static import StaticCopula
 from tailcast.margins import Posterior
-from tailcast.papers.common import compare_estimates
+from tailcast.papers.common import check_aic, check_p_value, compare_estimates
 from tailcast.papers.exhibit import Layout
-from tailcast.papers.scorecard import Paper, shown, suspected
+from tailcast.papers.scorecard import Paper
+from tailcast.papers.sheet import shown, suspected
 from tailcast.papers.tolerances import LABEL, LIKELIHOOD, STATISTIC
 from tailcast.papers.uk_banks import tables as shared
 from tailcast.papers.uk_banks.backtest_tables import DQ_LAGS
@@ -89,10 +89,7 @@ def table_4(paper: Paper, posteriors: Posteriors) -> Shown:
             tests[f"ljung_box_sq_{lags}"] = diagnostics.ljung_box(residuals**2, lags)
             for column, test in tests.items():
                 sheet.compare((panel, row, column), test.statistic, STATISTIC, _STUCK if panel == "gjr" else _PEAKS)
-                statistic = sheet.printed[panel, row, column]
-                sheet.derive(
-                    (panel, row, f"{column}_p"), lambda x, k=lags: stats.chi2.sf(x, k), [statistic], "its statistic"
-                )
+                check_p_value(sheet, (panel, row, column), lags)
     return sheet.show(Layout(across=("row",), labels=_LABELS, folded=True))
 
 
@@ -105,8 +102,7 @@ def table_5(paper: Paper, copulas: Copulas, maximised: Copulas) -> Shown:
         compare_estimates(sheet, panel, family, fit.params, fit.std_errors, cause, method)
         for column in ("loglik", "aic"):
             sheet.compare((panel, family, column), getattr(maximised[panel][family], column), LIKELIHOOD, cause)
-        loglik, size = sheet.printed[panel, family, "loglik"], len(fit.params)
-        sheet.derive((panel, family, "aic"), lambda ll, k=size: 2 * k - 2 * ll, [loglik], "its log-likelihood")
+        check_aic(sheet, panel, family, len(fit.params))
     return sheet.show(Layout(labels=_LABELS))
 
 

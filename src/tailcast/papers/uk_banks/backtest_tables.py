@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from tailcast import backtests
 from tailcast.backtests.coverage import independence_statistic, kupiec_statistic
 from tailcast.forecasting import Run
+from tailcast.papers.common import check_p_value
 from tailcast.papers.exhibit import Layout
-from tailcast.papers.scorecard import Sheet, suspected
+from tailcast.papers.sheet import Sheet, suspected
 from tailcast.papers.tolerances import DIGITS, P_VALUE, SIZE, STATISTIC, exceptions, rounds_to
 from tailcast.papers.uk_banks.procedure import period
 from tailcast.reporting.tables import Shown
@@ -66,13 +67,7 @@ def _check_arithmetic(sheet: Sheet, panel: str, row: str, days: int, level: floa
         sheet.derive((panel, row, "lr_cc"), np.add, [printed["lr_uc"], printed["lr_ind"]], "its two parts")
     for test, degrees in DEGREES.items():
         if f"{test}_p" in printed and (panel, row, test) not in sheet.damaged:
-            sheet.derive(
-                (panel, row, f"{test}_p"),
-                lambda x, k=degrees: stats.chi2.sf(x, k),
-                [printed[test]],
-                "its statistic",
-                truncated=True,
-            )
+            check_p_value(sheet, (panel, row, test), degrees, truncated=True)
     for test in (*DEGREES, "mm_ratio"):
         if f"{test}_decision" in printed:
             sheet.recompute((panel, row, f"{test}_decision"), decision(float(printed[f"{test}_p"])), "its p-value")

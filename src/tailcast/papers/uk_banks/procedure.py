@@ -10,7 +10,7 @@ from scipy import stats
 
 from tailcast.forecasting import Run
 from tailcast.margins import Garch
-from tailcast.papers.scorecard import Sheet
+from tailcast.papers.sheet import Sheet
 from tailcast.tails import GpdFit, Hybrid, fit_gpd
 
 #: In the order of the papers' columns.

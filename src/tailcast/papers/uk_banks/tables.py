@@ -4,13 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from tailcast import diagnostics
 from tailcast.margins import Posterior
-from tailcast.papers.common import iso
-from tailcast.papers.scorecard import Cell, Sheet, suspected
-from tailcast.papers.tolerances import DIGITS, QUANTILE, STANDARD_ERROR, parameter
+from tailcast.papers.common import check_critical_values, check_p_value, compare_sample
+from tailcast.papers.sheet import Cell, Sheet, suspected
+from tailcast.papers.tolerances import QUANTILE, STANDARD_ERROR, parameter
 from tailcast.papers.uk_banks.procedure import DRAWS, HOLD_OUT, LEVELS, SimulatedTails, gev_parameters
 from tailcast.tails import GpdFit, Hybrid
 
@@ -43,10 +42,7 @@ def judge_arch_tests(sheet: Sheet, panel: str, row: str, draws: pd.DataFrame, la
     tests = {f"march_q_{lags}": ("distance", lags), f"march_q_robust_{lags}": ("robust", lags * draws.shape[1] ** 2)}
     for column, (test, degrees) in tests.items():
         sheet.incomparable((panel, row, column), RANDOM, diagnostics.multivariate_arch(draws, lags, test).statistic)
-        statistic = sheet.printed[panel, row, column]
-        sheet.derive(
-            (panel, row, f"{column}_p"), lambda q, k=degrees: stats.chi2.sf(q, k), [statistic], "its statistic"
-        )
+        check_p_value(sheet, (panel, row, column), degrees)
 
 
 def judge_tails(sheet: Sheet, panel: str, rows: Mapping[str, str], tails: SimulatedTails, cause: str) -> None:
@@ -83,20 +79,15 @@ def _check_tail_row(sheet: Sheet, panel: str, row: str) -> None:
 
 
 def judge_text(sheet: Sheet, returns: pd.DataFrame, posterior: Posterior) -> None:
-    sheet.compare(("data", "sample", "n_prices"), len(returns) + 1, DIGITS)
+    compare_sample(sheet, returns)
     sheet.setting(("data", "sample", "n_in_sample"), len(returns) - HOLD_OUT)
     sheet.setting(("data", "sample", "n_out_of_sample"), HOLD_OUT)
-    sheet.setting(("data", "sample", "start_date"), iso(returns.index[0] - pd.offsets.BDay()))
-    sheet.setting(("data", "sample", "end_date"), iso(returns.index[-1]))
     sheet.setting(("simulation", "settings", "n_sim"), DRAWS)
     sheet.setting(("mcmc", "settings", "n_chains"), len(posterior.acceptance))
     sheet.setting(("mcmc", "settings", "n_kept"), len(posterior.draws))
     for column in ("n_draws", "burn_in", "thin", "psrf_limit"):
         sheet.incomparable(("mcmc", "settings", column), "a setting of the authors' sampler; ours is another")
-    for degrees in (1, 2):
-        sheet.recompute(
-            ("backtest", "critical_value", f"chi2_{degrees}"), stats.chi2.ppf(0.95, degrees), "the chi-squared law"
-        )
+    check_critical_values(sheet, "backtest", 1, 2)
 
 
 def judge_thresholds(sheet: Sheet, row: str, tails: SimulatedTails, bank: str) -> None:

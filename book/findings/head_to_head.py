@@ -21,11 +21,8 @@
 # - **The two Bayesian models cost the most**, and score no better.
 # - **An average of four models does slightly best** on the days that played no part in choosing it.
 
-# %% tags=["hide-input"] mystnb={"code_prompt_show": "Show the imports"}
-
-import tailcast as tc
+# %% tags=["remove-cell"]
 from tailcast.reporting.notebook import quote, show
-from tailcast.reporting.runs import confidence_set_table
 from tailcast.reporting.tables import table
 from tailcast.study import tables
 
@@ -36,7 +33,7 @@ from tailcast.study import tables
 # in about
 # half an hour on two cores, and stores the summaries that this page reads in `data/study/`.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 study = tables.stored("head_to_head")
 whole, later, crisis = (
     study[study["period"] == name] for name in ("all", "from 2012", "crisis")
@@ -53,9 +50,10 @@ table(whole.groupby("panel", sort=False)[["first", "last", "days"]].first())
 # The FZ0 score judges the 97.5% VaR and ES together ({doc}`../methods/backtesting`). Each cell is a model's mean
 # score less
 # that of filtered historical simulation, `fhs`, times 100. Lower is better. A star marks a gap that the Diebold-Mariano
-# test finds at 5%. Brackets mark a model outside the 90% model confidence set.
+# test finds at 5%. Brackets mark a model outside the 90% model confidence set. That can befall a good score, if a
+# similar model beats it steadily.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 tables.score_table(whole)
 
 # %% [markdown]
@@ -66,7 +64,7 @@ tables.score_table(whole)
 # relative to
 # `fhs`, and the cost. "In set" counts the portfolios on which a model is in the confidence set.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 formats = {"CPU ms a day": ".1f"}
 table(tables.accounts(whole), "+z.1%", formats)
 
@@ -76,7 +74,7 @@ table(tables.accounts(whole), "+z.1%", formats)
 # Each cell counts the portfolios, of six, on which a test rejects the model at 5%. A true model would mostly show 0
 # or 1.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 switching = whole.query("model == 'ms-gjr-copula-evt' and level == 0.99")
 quote(fallbacks=f"{switching['fallback_days'].sum() / switching['days'].sum():.0%}")
 table(tables.rejections(whole))
@@ -89,7 +87,7 @@ table(tables.rejections(whole))
 # Here are the hits at 99% from September 2008 to March 2009, where about 1.5 are expected. The MENA forecasts begin
 # in November.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 table(tables.wide(crisis, "hits", 0.99))
 
 # %% [markdown]
@@ -99,7 +97,7 @@ table(tables.wide(crisis, "hits", 0.99))
 # are as
 # above, but against the base.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 variants = tables.stored("variants")
 cost = tables.wide(variants, "cpu_ms_a_day").mean(axis=1)
 quote(
@@ -121,7 +119,7 @@ tables.score_table(variants, "base", ranked=False)
 # `dcc-copula`; the other three are too slow for a default. We tried the mean and the median of every three or four that
 # include a copula model, and took the lowest mean FZ0 score over the portfolios.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 selection = tables.stored("selection").set_index(["members", "rule"])
 print(f"The best three of {len(selection)} combinations:")
 table(
@@ -131,7 +129,7 @@ table(
 # %% [markdown]
 # That lead is flattered by the search. The fair test is the days from 2012 on, which we ran once, after the choice.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 show(tables.chart(later), "All twelve models, on the days from 2012 on.")
 tables.score_table(later)
 
@@ -154,6 +152,9 @@ assert tables.rejections(whole).sum(axis=1).idxmin() == "fhs"
 # This small panel runs live. Change the currencies, or add a model of your own.
 
 # %%
+import tailcast as tc
+from tailcast.reporting.runs import confidence_set_table
+
 returns = tc.datasets.load("ecb_rates", assets=["USD", "SEK", "AUD"]).loc[:"2020"]
 models = {name: tc.preset(name) for name in ("ensemble", "dcc-copula", "fhs", "ewma")}
 models["mine"] = tc.CopulaModel(

@@ -133,6 +133,10 @@ show(
 )
 backtest_table(runs)
 
+# %% [markdown]
+# No test rejects the ensemble at 5%, though its 99% VaR has enough hits for Basel's yellow zone. `ewma` fails at 99%,
+# where its normal tail is too thin. The scores agree, and cannot tell the other two apart:
+
 # %%
 confidence_set_table(runs, 0.99, "fz0", pairwise=True)
 
@@ -143,7 +147,8 @@ confidence_set_table(runs, 0.99, "fz0", pairwise=True)
 # summary, the figures, and the settings that reproduce it. If you interrupt it, the same command resumes.
 
 # %%
-command = "backtest kurse.csv yen.xlsx --weights USD=0.7,GBP=0.5,JPY=-0.2 --days 250 --out my-run"
+command = """backtest kurse.csv yen.xlsx --weights USD=0.7,GBP=0.5,JPY=-0.2
+             --days 250 --out my-run"""
 done = subprocess.run(
     [sys.executable, "-m", "tailcast", *command.split()],
     cwd=folder,

@@ -16,7 +16,7 @@
 # Of the papers' {glue:text}`claims` main claims, {glue:text}`holds` hold, {glue:text}`in_part` hold in part, and
 # {glue:text}`fails` do not hold.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 import pandas as pd
 from IPython.display import display
 
@@ -45,7 +45,7 @@ show(overview.chart(), "The verdicts on every printed number.")
 # Our data are close to the papers' own, but not the same, so a number that differs need not be wrong. An erratum is
 # stronger: the paper's own numbers contradict it.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 table(overview.counts("data"))
 
 # %% [markdown]
@@ -54,7 +54,7 @@ table(overview.counts("data"))
 # These follow from other printed numbers, as a test follows from its counts. A match shows only that the paper is
 # consistent. Another {glue:text}`inputs` numbers are settings, which we took as inputs.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 table(overview.counts("arithmetic"))
 
 # %% [markdown]
@@ -62,7 +62,7 @@ table(overview.counts("arithmetic"))
 #
 # A few causes explain most differences. A cause is *shown* if the chapter demonstrates it, and otherwise *suspected*.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 causes = card.query("verdict == 'differs'").value_counts(["paper", "note"])
 print(
     f"The ten largest of {len(causes)} causes cover {causes[:10].sum()} of {causes.sum()} numbers."
@@ -76,7 +76,7 @@ table(pd.DataFrame({"numbers": largest}))
 # From {doc}`../papers/evt_copula_kes`. The marks are matched ✓, erratum !, differs ≠ and not
 # comparable ○. Figures are redrawn from their captions, because our copies have no images to compare with.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 display(claims_table("evt_copula_kes"), overview.exhibit_list("evt_copula_kes"))
 
 # %% [markdown]
@@ -84,7 +84,7 @@ display(claims_table("evt_copula_kes"), overview.exhibit_list("evt_copula_kes"))
 #
 # From {doc}`../papers/dcc_europe`.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 display(claims_table("dcc_europe"), overview.exhibit_list("dcc_europe"))
 
 # %% [markdown]
@@ -92,7 +92,7 @@ display(claims_table("dcc_europe"), overview.exhibit_list("dcc_europe"))
 #
 # From {doc}`../papers/cvine_mena`.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 display(claims_table("cvine_mena"), overview.exhibit_list("cvine_mena"))
 
 # %% [markdown]
@@ -100,7 +100,7 @@ display(claims_table("cvine_mena"), overview.exhibit_list("cvine_mena"))
 #
 # From {doc}`../papers/bayes_vine_uk`.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 display(claims_table("bayes_vine_uk"), overview.exhibit_list("bayes_vine_uk"))
 
 # %% [markdown]
@@ -108,5 +108,5 @@ display(claims_table("bayes_vine_uk"), overview.exhibit_list("bayes_vine_uk"))
 #
 # From {doc}`../papers/ms_gjr_uk`.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 display(claims_table("ms_gjr_uk"), overview.exhibit_list("ms_gjr_uk"))

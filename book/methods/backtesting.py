@@ -83,10 +83,13 @@ runs = {
 }
 backtest_table(runs)
 
+# %% [markdown]
+# At 99%, historical simulation passes the count and fails independence. Its hits come in a bunch, in 2008:
+
 # %%
 show(
     plots.losses_and_var({name: runs[name] for name in ("historical", "fhs")}),
-    "Filtered historical simulation (fhs) rescales past residuals by today's GJR volatility.",
+    "Filtered historical simulation, fhs, follows today's volatility.",
 )
 
 # %% [markdown]
@@ -109,6 +112,9 @@ show(
 confidence_set_table(runs, 0.975, "fz0", pairwise=True)
 
 # %% [markdown]
+# Neither can separate `ewma` from `fhs`. The set is less sure of dropping `historical` than DM is: it allows for
+# comparing several models, and for bad spells that last for months.
+#
 # ## Exercises
 #
 # **1. Pass without trying.** Forecast a VaR of 100% on most days, and of −100% on a random 1% of them. Does that pass

@@ -40,6 +40,8 @@ from tailcast.reporting.tables import table
 # the chains are worth.
 #
 # ## Simulate and recover
+#
+# Sample the posterior of a GARCH model whose parameters we know. Most 95% intervals should hold the truth.
 
 # %%
 model = Garch(dist="t")

@@ -79,6 +79,9 @@ bic = pd.DataFrame(
 table(bic.sub(bic.min(axis=1), axis=0).rename_axis("truth"), ",.0f")
 
 # %% [markdown]
+# The closest call is the t copula on Gaussian draws. It can imitate them with a large $\nu$, and loses only by the
+# charge for that parameter.
+#
 # ## The euro rates
 #
 # Filter each rate, turn its residuals into uniforms, and fit the copula to those. Clayton, Gumbel and Frank have one
@@ -95,6 +98,9 @@ scores = {name: (fit.loglik, len(fit.params), fit.bic) for name, fit in fits.ite
 table(pd.DataFrame(scores, ["log-likelihood", "parameters", "BIC"]).T, ",.0f")
 
 # %% [markdown]
+# One parameter is too few, because some pairs move together far more than others. The t copula beats the Gaussian by
+# letting extremes coincide. The vine has the highest likelihood, but not by enough to pay for its parameters.
+#
 # ## Vines
 #
 # A vine {cite:p}`aas2009` builds the joint density from copulas of pairs, each of its own family. With three assets,
@@ -114,6 +120,9 @@ show(
 vine_plots.edge_table(vine)
 
 # %% [markdown]
+# The yen is the hub of the first tree. For a t pair, θ₁ and θ₂ are $\rho$ and $\nu$, and "180°" turns a family over, so
+# that its two tails change places. The last columns are each pair's lower and upper tail dependence.
+#
 # ## Exercises
 #
 # **1. Does the copula move the VaR?** Keep the margins, swap the copula, and forecast at 95% and 99.9%.

@@ -65,8 +65,9 @@ names = ["mean ξ", "spread of ξ", "99.9% VaR, bias", "99.9% VaR, spread"]
 table(pd.DataFrame(rows, names).T, ".2f", dict.fromkeys(names[2:], ".1%"))
 
 # %% [markdown]
-# A low threshold gives a steady estimate of the wrong shape, and a high one a noisy estimate. The quantile is more
-# forgiving than the shape, because the scale makes up for much of its error.
+# A low threshold gives a steady estimate of the wrong shape. A high one gives a noisy estimate, which is still too
+# low: 40 excesses are too few for maximum likelihood. The quantile is more forgiving than the shape, because the scale
+# makes up for much of its error.
 #
 # ## The pound
 #

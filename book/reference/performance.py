@@ -20,11 +20,7 @@ from tailcast.reporting.tables import table
 
 
 def stored(*names):
-    paths = [TABLES / "benchmarks" / f"{name}.csv" for name in names]
-    parts = [pd.read_csv(path) for path in paths if path.exists()]
-    if absent := [path.stem for path in paths if not path.exists()]:
-        print(f"Not measured: {', '.join(absent)}")
-    parts = parts or [pd.DataFrame(columns=["work", "seconds"])]
+    parts = [pd.read_csv(TABLES / "benchmarks" / f"{name}.csv") for name in names]
     return pd.concat(parts).set_index("work").rename_axis(None)
 
 

@@ -1,4 +1,6 @@
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import tailcast
@@ -36,3 +38,9 @@ def test_imports_run_one_way():
     }
     assert ("forecasting", "margins") in pairs
     assert {(part, other) for part, other in pairs if part != other and HEIGHT[other] >= HEIGHT[part]} == set()
+
+
+def test_a_worker_starts_without_the_vine_and_plotting_libraries():
+    code = "import sys, tailcast.forecasting; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "numba" in loaded and not loaded & {"pyvinecopulib", "matplotlib", "arch", "statsmodels"}

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pyvinecopulib as pv
 from scipy import stats
 
 from tailcast._numerics import Array, clip_unit
 from tailcast._numerics.optimise import Region, maximise
+from tailcast.copulas import _pyvinecopulib as pv
 from tailcast.copulas.elliptical import Student
 
 _SYMMETRIC = ("indep", "gaussian", "student", "frank")

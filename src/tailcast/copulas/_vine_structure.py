@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyvinecopulib as pv
 
 from tailcast._numerics import Array
+from tailcast.copulas import _pyvinecopulib as pv
 from tailcast.copulas.ranks import kendall_tau
 
 #: Up to this many assets the best path is found exactly; the work doubles with each one.

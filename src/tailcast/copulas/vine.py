@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyvinecopulib as pv
 
 from tailcast._checks import one_of, whole_number
 from tailcast._numerics import Array, Seed
 from tailcast._numerics.inference import Likelihood, standard_errors
 from tailcast._numerics.noise import Noise
+from tailcast.copulas import _pyvinecopulib as pv
 from tailcast.copulas._pairs import fit_pair, select_pair
 from tailcast.copulas._sample import Sample
 from tailcast.copulas._vine_structure import Edge, canonical_vine, edges, strongest_path, vine_on

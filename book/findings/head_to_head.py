@@ -29,9 +29,8 @@ from tailcast.study import tables
 # %% [markdown]
 # ## The study
 #
-# Each day is forecast from the 1,000 before it, from 2007 or as soon as the data allow. `make study` reruns it all
-# in about
-# half an hour on two cores, and stores the summaries that this page reads in `data/study/`.
+# Each day is forecast from the 1,000 before it, from 2007 or as soon as the data allow. `make study` reruns it all in
+# about half an hour on two cores, and stores the summaries that this page reads in `data/study/`.
 
 # %% tags=["remove-input"]
 study = tables.stored("head_to_head")
@@ -47,11 +46,10 @@ table(whole.groupby("panel", sort=False)[["first", "last", "days"]].first())
 # %% [markdown]
 # ## Which forecasts are best?
 #
-# The FZ0 score judges the 97.5% VaR and ES together ({doc}`../methods/backtesting`). Each cell is a model's mean
-# score less
-# that of filtered historical simulation, `fhs`, times 100. Lower is better. A star marks a gap that the Diebold-Mariano
-# test finds at 5%. Brackets mark a model outside the 90% model confidence set. That can befall a good score, if a
-# similar model beats it steadily.
+# The FZ0 score judges the 97.5% VaR and ES together ({doc}`../methods/backtesting`). Each cell is a model's mean score
+# less that of filtered historical simulation, `fhs`, times 100. Lower is better. A star marks a gap that the
+# Diebold-Mariano test finds at 5%. Brackets mark a model outside the 90% model confidence set. That can befall a good
+# score, if a similar model beats it steadily.
 
 # %% tags=["remove-input"]
 tables.score_table(whole)
@@ -60,9 +58,8 @@ tables.score_table(whole)
 # Apart from `historical`, most gaps are small beside the noise. `cvine-evt` and `evt-t-copula` gain most on the MENA
 # indices, whose markets differ most, and lose significantly on the UK banks.
 #
-# The next table has means over the six portfolios: the quantile score of each VaR and Basel II capital, both
-# relative to
-# `fhs`, and the cost. "In set" counts the portfolios on which a model is in the confidence set.
+# The next table has means over the six portfolios: the quantile score of each VaR and Basel II capital, both relative
+# to `fhs`, and the cost. "In set" counts the portfolios on which a model is in the confidence set.
 
 # %% tags=["remove-input"]
 formats = {"CPU ms a day": ".1f"}
@@ -93,9 +90,8 @@ table(tables.wide(crisis, "hits", 0.99))
 # %% [markdown]
 # ## What earns its cost?
 #
-# The base has GJR-t margins, GPD tails and a t copula, refitted every 100 days. Each row changes one part. Scores
-# are as
-# above, but against the base.
+# The base has GJR-t margins, GPD tails and a t copula, refitted every 100 days. Each row changes one part. Scores are
+# as above, but against the base.
 
 # %% tags=["remove-input"]
 variants = tables.stored("variants")
@@ -108,10 +104,8 @@ tables.score_table(variants, "base", ranked=False)
 
 # %% [markdown]
 # Daily refits help on all three portfolios, for {glue:text}`daily_cost` times the base's cost. Leverage helps for
-# shares,
-# though not significantly, and is free. DCC helps for the UK banks. The GPD tails, the copula's family and the ARMA
-# mean
-# change little. Nor does the posterior, which costs {glue:text}`posterior_cost` times as much.
+# shares, though not significantly, and is free. DCC helps for the UK banks. The GPD tails, the copula's family and the
+# ARMA mean change little. Nor does the posterior, which costs {glue:text}`posterior_cost` times as much.
 #
 # ## The ensemble
 #

@@ -58,8 +58,7 @@ table(ratios.query("basis == 'recorded'")[columns], ".3g", formats)
 # ## How cost grows
 #
 # `evt-t-copula` on simulated returns, each case in a new process: CPU seconds, and peak memory (on Linux). The
-# copula's work
-# grows with the square of the number of assets, and the rest in proportion.
+# copula's work grows with the square of the number of assets, and the rest in proportion.
 
 # %% tags=["remove-input"]
 table(stored("growth")[["seconds", "megabytes"]], ",.1f", {"megabytes": ",.0f"})

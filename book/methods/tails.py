@@ -66,8 +66,8 @@ table(pd.DataFrame(rows, names).T, ".2f", dict.fromkeys(names[2:], ".1%"))
 
 # %% [markdown]
 # A low threshold gives a steady estimate of the wrong shape. A high one gives a noisy estimate, which is still too
-# low: 40 excesses are too few for maximum likelihood. The quantile is more forgiving than the shape, because the scale
-# makes up for much of its error.
+# low, in part because maximum likelihood is biased on only 40 excesses. The quantile is more forgiving than the shape,
+# because the scale makes up for much of its error.
 #
 # ## The pound
 #

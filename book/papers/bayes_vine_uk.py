@@ -363,13 +363,13 @@ table(vote, ".1%")
 # %% [markdown]
 # ## Verdict
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 paper.verdict()
 
 # %% [markdown]
 # The verdicts on its printed numbers:
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 paper.summary()
 
 # %% tags=["remove-cell"]

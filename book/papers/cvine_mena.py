@@ -292,13 +292,13 @@ confidence_set_table(runs, 0.99)
 # %% [markdown]
 # ## Verdict
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 paper.verdict()
 
 # %% [markdown]
 # The verdicts on its printed numbers:
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 paper.summary()
 
 # %% tags=["remove-cell"]

@@ -301,13 +301,13 @@ backtest_table(later, "country")
 # %% [markdown]
 # ## Verdict
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 paper.verdict()
 
 # %% [markdown]
 # The verdicts on its printed numbers:
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 paper.summary()
 
 # %% tags=["remove-cell"]

@@ -298,13 +298,13 @@ show(
 # %% [markdown]
 # ## Verdict
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 paper.verdict()
 
 # %% [markdown]
 # The verdicts on its printed numbers:
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 paper.summary()
 
 # %% tags=["remove-cell"]

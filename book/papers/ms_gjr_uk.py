@@ -339,13 +339,13 @@ table(uk.referendum(runs), ".1%")
 # %% [markdown]
 # ## Verdict
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 paper.verdict()
 
 # %% [markdown]
 # The verdicts on its printed numbers:
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 paper.summary()
 
 # %% tags=["remove-cell"]

@@ -1,6 +1,7 @@
 import pytest
 
 from tailcast.papers import Paper, evt_copula_kes, tolerances
+from tailcast.papers.common import basel_zones
 from tailcast.papers.sheet import Sheet, suspected
 
 CELL = ("all", "row", "column")
@@ -64,3 +65,8 @@ def test_prose_is_confirmed_on_real_data_only():
 
 def test_the_shilling_copulas_imply_a_larger_sample():
     assert 4915 < evt_copula_kes.implied_sample_size(Paper("evt_copula_kes")) < 4939
+
+
+def test_a_table_is_shown_under_the_papers_number_and_its_title():
+    html = basel_zones(Paper("dcc_europe")[7]).html
+    assert 'id="exhibit-table-7"><b>Table 7.</b> Basel traffic-light zones' in html

@@ -67,7 +67,7 @@ def anchor(kind: str, number: str) -> str:
     return f"exhibit-{kind}-{number}"
 
 
-def render(rows: pd.DataFrame, layout: Layout, target: str) -> Shown:
+def render(rows: pd.DataFrame, layout: Layout, number: str, title: str) -> Shown:
     keys = [key for key in ("panel", "row", "column") if rows[key].nunique() > 1 or key == "column"]
     keys = [key for key in keys if key not in layout.hidden]
     labelled = rows.assign(**{key: rows[key].map(layout.label) for key in ("panel", "row", "column")})
@@ -88,7 +88,9 @@ def render(rows: pd.DataFrame, layout: Layout, target: str) -> Shown:
         key += " Italics are recomputed from printed numbers, not from data."
     if layout.folded:
         body = f"<details><summary>Show the table ({len(rows)} numbers)</summary>{body}</details>"
-    html = f'<div id="{target}"></div>{body}<p class="tailcast-caption">{key}</p>{_notes(labelled, keys)}'
+    name = "" if number == "text" else f"<b>Table {number.upper()}.</b> "
+    heading = f'<p class="tailcast-caption" id="{anchor("table", number)}">{name}{escape(title)}</p>'
+    html = f'{heading}{body}<p class="tailcast-caption">{key}</p>{_notes(labelled, keys)}'
     return Shown(html, rows.drop(columns=["kind", "note"]).to_string(index=False))
 
 

@@ -12,7 +12,7 @@ from tailcast.copulas._pairs import fit_pair, start_for
 from tailcast.copulas.vine import PARAMETERS
 
 #: Puts the first parameters of all families in one column, and the second in another.
-SLOT_LABELS = {"c": "", "theta": "first", "rho": "first", "delta": "second", "nu": "second"}
+SLOT_LABELS = {"c": "", "theta": "θ₁", "rho": "θ₁", "delta": "θ₂", "nu": "θ₂"}
 
 
 def family_of(printed: str) -> tuple[str, int]:

@@ -24,10 +24,14 @@ class Paper:
         self.key, self.simulated = key, simulated
         self._figures: dict[str, str] = {}
         printed = pd.read_csv(TABLES / "published" / f"{key}.csv", dtype=str, keep_default_na=False)
+        listed = exhibits().query("paper == @key and kind == 'table'")
+        titles = dict(zip(listed["number"], listed["description"] + ".", strict=True))
         self._sheets = {}
         for name, rows in printed.set_index(["panel", "row", "column"]).groupby("table", sort=False):
             damaged = rows.index[rows["note"].str.contains("do not use as printed|digit unreadable")]
-            self._sheets[name] = Sheet(name, rows["value"].to_dict(), scored=not simulated, damaged=set(damaged))
+            self._sheets[name] = Sheet(
+                name, rows["value"].to_dict(), scored=not simulated, damaged=set(damaged), title=titles.get(name, "")
+            )
 
     def __getitem__(self, name: int | str) -> Sheet:
         return self._sheets[str(name)]

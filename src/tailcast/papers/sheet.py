@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from tailcast.papers import tolerances
-from tailcast.papers.exhibit import Layout, anchor, like, render
+from tailcast.papers.exhibit import Layout, like, render
 from tailcast.papers.tolerances import DIGITS, LABEL, Kind, half_unit, rounds_to
 from tailcast.reporting.tables import Shown
 
@@ -43,8 +43,10 @@ class Entry:
 class Sheet:
     """One printed table, and our verdict on each of its numbers."""
 
-    def __init__(self, name: str, printed: dict[Cell, str], *, scored: bool, damaged: Collection[Cell] = ()) -> None:
-        self.name, self.printed, self.scored = name, printed, scored
+    def __init__(
+        self, name: str, printed: dict[Cell, str], *, scored: bool, damaged: Collection[Cell] = (), title: str = ""
+    ) -> None:
+        self.name, self.printed, self.scored, self.title = name, printed, scored, title
         #: Cells of which our copy of the paper has lost a digit or a decimal point.
         self.damaged = damaged
         self.entries: dict[Cell, Entry] = {}
@@ -121,7 +123,7 @@ class Sheet:
         self.derive(cell, lambda: value, (), source)
 
     def show(self, layout: Layout | None = None) -> Shown:
-        return render(self.frame(), layout or Layout(), anchor("table", self.name))
+        return render(self.frame(), layout or Layout(), self.name, self.title)
 
     def frame(self) -> pd.DataFrame:
         """A row for each printed number."""

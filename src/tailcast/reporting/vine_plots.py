@@ -49,7 +49,9 @@ def trees(fit: VineFit, count: int | None = None) -> Figure:
                 x, y = np.transpose([places[one], places[other]])
                 ax.plot(x, y, color=COLOURS[0], linewidth=0.7 + 8 * abs(edge["tau"]))
                 text = f"{edge['text']}\nτ = {edge['tau']:z.2f}"
-                middle = (x.mean(), y.mean() + (0.3 if y[0] == y[1] else 0))
+                # The edges of a star have most room near their lower ends.
+                nearness = np.where(y == y.min(), 0.62, 0.38)
+                middle = np.average([x, y], axis=1, weights=nearness) + np.array([0, 0.3 * (y[0] == y[1])])
                 ax.text(
                     *middle, text, ha="center", va="center", fontsize=7.5, bbox={"fc": "white", "ec": "none", "pad": 1}
                 )

@@ -16,7 +16,7 @@ from tailcast.papers.uk_banks.procedure import period
 from tailcast.reporting.tables import Shown
 
 DQ_LAGS = 4
-LATE = suspected("the paper's VaR seems to use each day's own return; so aligned, our counts are close to its")
+LATE = suspected("the paper's VaR seems to use each day's own return; with ours a day late too, the counts are close")
 DEGREES = {"lr_uc": 1, "lr_ind": 1, "lr_cc": 2, "dq": DQ_LAGS + 2}
 LABELS = {"lr_uc": "Kupiec", "lr_ind": "independence", "lr_cc": "joint", "mm_ratio": "duration", "dq": "DQ"}
 LABELS |= {f"{test}_{part}": f"{name} {part}" for test, name in LABELS.items() for part in ("p", "decision")}

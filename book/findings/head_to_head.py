@@ -30,7 +30,7 @@ from tailcast.study import tables
 # ## The study
 #
 # Each day is forecast from the 1,000 before it, from 2007 or as soon as the data allow. `make study` reruns it all in
-# about half an hour on two cores, and stores the summaries that this page reads in `data/study/`.
+# about 35 minutes on two cores, and stores the summaries that this page reads in `data/study/`.
 
 # %% tags=["remove-input"]
 study = tables.stored("head_to_head")
@@ -77,9 +77,9 @@ quote(fallbacks=f"{switching['fallback_days'].sum() / switching['days'].sum():.0
 table(tables.rejections(whole))
 
 # %% [markdown]
-# EWMA's normal law makes its tail too thin, which its scores hide and these tests do not. The two-regime model took a
-# fallback on {glue:text}`fallbacks` of its days, including every day of the MENA indices, whose Gulf returns are often
-# zero. Those forecasts are scored like any other.
+# EWMA's normal law makes its tail too thin, which its scores hide and these tests do not. The two-regime model is
+# flagged on {glue:text}`fallbacks` of its days, mostly because its chains disagreed. That is so on every day of the
+# MENA indices, whose Gulf returns are often zero. Those forecasts are scored like any other.
 #
 # Here are the hits at 99% from September 2008 to March 2009, where about 1.5 are expected. The MENA forecasts begin
 # in November.
@@ -103,9 +103,13 @@ quote(
 tables.score_table(variants, "base", ranked=False)
 
 # %% [markdown]
-# Daily refits help on all three portfolios, for {glue:text}`daily_cost` times the base's cost. Leverage helps for
-# shares, though not significantly, and is free. DCC helps for the UK banks. The GPD tails, the copula's family and the
-# ARMA mean change little. Nor does the posterior, which costs {glue:text}`posterior_cost` times as much.
+# - **Leverage** gains the most. It helps all four portfolios of shares, though none significantly, and it is free.
+# - **Daily refits** help on all six, for {glue:text}`daily_cost` times the base's cost.
+# - **DCC** helps significantly on three. Its rival here keeps its correlations for 100 days;
+#   {doc}`../papers/dcc_europe` refits them every 25, and finds no significant gain in the VaR of banks.
+# - **The GPD tails and the ARMA mean** change little. So does the copula's family, among these three. Gumbel and Frank,
+#   which fail in that chapter, were not tried.
+# - **The posterior** costs {glue:text}`posterior_cost` times as much, and is significantly worse on two.
 #
 # ## The ensemble
 #
@@ -138,6 +142,9 @@ assert tables.gaps(later).mean(axis=1).idxmin() == "ensemble"
 assert (tables.wide(later, "mcs_p").loc["ensemble"] > 0.1).all()
 assert (tables.wide(whole, "mcs_p").loc["fhs"] > 0.1).all()
 assert not (tables.wide(whole, "dm") < -1.96).any(axis=None)
+assert (tables.gaps(variants, "base").loc["parameters: daily refit"] < 0).all()
+assert (tables.wide(variants, "dm").loc["copula: DCC"] < -1.96).sum() == 3
+assert (tables.wide(variants, "dm").loc["parameters: posterior"] > 1.96).sum() == 2
 assert tables.rejections(whole).sum(axis=1).idxmin() == "fhs"
 
 # %% [markdown]

@@ -10,6 +10,8 @@ import rerun
 from nbval.plugin import IPyNbFile
 
 TWINS = "TAILCAST_SIMULATED"
+# nbval would take the recordings for notebooks of their own, and run each paper a second time.
+collect_ignore = ["book/recorded"]
 
 
 def on_twins(chapter):

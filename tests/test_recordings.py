@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import booktools
@@ -51,3 +53,10 @@ def test_another_machine_checks_the_cells_before_the_first_simulation(chapter, m
     cells = chapters.code_cells(rerun.expectations(chapter))
     checked = ["nbval-check-output" in cell.metadata.get("tags", ()) for cell in cells]
     assert checked[0] and checked[-1] and not all(checked)
+
+
+def test_every_chapter_is_run_once():
+    command = [sys.executable, "-m", "pytest", "--collect-only", "-q", "book"]
+    listing = subprocess.check_output(command, cwd=chapters.ROOT, text=True)
+    collected = {chapters.ROOT / line.split("::")[0] for line in listing.splitlines() if "::" in line}
+    assert collected == set(filter(chapters.is_chapter, chapters.BOOK.glob("*/*.py"))) > set(PAPERS)

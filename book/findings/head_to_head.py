@@ -125,7 +125,7 @@ table(
 )
 
 # %% [markdown]
-# That lead is flattered by the search. The fair test is the days from 2012 on, which we ran once, after the choice.
+# That lead is flattered by the search. The fair test is the days from 2012 on, which had no say in the choice.
 
 # %% tags=["remove-input"]
 show(tables.chart(later), "All twelve models, on the days from 2012 on.")

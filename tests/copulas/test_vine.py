@@ -50,6 +50,21 @@ def test_the_bb_families_agree_with_vinecopula():
     assert edge["lower"] == pytest.approx(2 ** (-1 / (edge["par1"] * edge["par2"])))
 
 
+def only_edge(family, rho):
+    u = Gaussian.at(rho).sample(2000, seed=1)
+    return Vine("c", families=[family], rotations=False).fit(u).edges.iloc[0]
+
+
+@pytest.mark.parametrize("family", ["clayton", "gumbel", "bb1", "bb7"])
+def test_a_parameter_on_its_bound_has_no_standard_error(family):
+    assert only_edge(family, -0.3)[["par1_se", "par2_se"]].isna().all()
+
+
+def test_bb6_on_its_bound_has_the_standard_error_of_the_gumbel_that_it_becomes():
+    bb6, gumbel = only_edge("bb6", 0.3), only_edge("gumbel", 0.3)
+    assert np.isnan(bb6["par1_se"]) and bb6["par2_se"] == pytest.approx(gumbel["par1_se"], rel=1e-3)
+
+
 @pytest.mark.parametrize(("correction", "suffix"), [(None, ""), ("aic", ".Akaike"), ("bic", ".Schwarz")])
 def test_vuong_and_clarke_equal_vinecopula(correction, suffix):
     pointwise = reference("vine_pointwise_loglik.csv")

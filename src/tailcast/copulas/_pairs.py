@@ -11,6 +11,7 @@ import numpy as np
 from scipy import stats
 
 from tailcast._numerics import Array, clip_unit
+from tailcast._numerics.inference import standard_errors
 from tailcast._numerics.optimise import Region, maximise
 from tailcast.copulas import _pyvinecopulib as pv
 from tailcast.copulas.elliptical import Student
@@ -18,6 +19,8 @@ from tailcast.copulas.elliptical import Student
 _SYMMETRIC = ("indep", "gaussian", "student", "frank")
 #: The most degrees of freedom that pyvinecopulib takes.
 _MAX_NU = 50.0
+#: The searches stop short of a bound, by up to about this share of its size.
+_AT_BOUND = 1e-4
 
 
 def select_pair(data: Array, families: Sequence[str], rotations: bool, criterion: str) -> Any:
@@ -43,6 +46,15 @@ def fit_pair(data: Array, family: str, rotation: int, start: Array | None) -> An
     else:
         copula.fit(data)
     return copula
+
+
+def pair_errors(copula: Any, data: Array) -> Array:
+    """Standard errors, with NaN on a bound: the curvature there is mostly rounding error, and is no guide to spread."""
+    bounds = np.hstack([copula.parameters_lower_bounds, copula.parameters_upper_bounds])
+    free = ~np.isclose(copula.parameters, bounds, rtol=_AT_BOUND, atol=_AT_BOUND).any(axis=1)
+    errors = np.full(len(free), np.nan)
+    errors[free] = standard_errors(-len(data) * copula.hessian(data)[np.ix_(free, free)])
+    return errors
 
 
 def start_for(family: str, tau: float) -> Array | None:

@@ -10,10 +10,10 @@ import pandas as pd
 
 from tailcast._checks import one_of, whole_number
 from tailcast._numerics import Array, Seed
-from tailcast._numerics.inference import Likelihood, standard_errors
+from tailcast._numerics.inference import Likelihood
 from tailcast._numerics.noise import Noise
 from tailcast.copulas import _pyvinecopulib as pv
-from tailcast.copulas._pairs import fit_pair, select_pair
+from tailcast.copulas._pairs import fit_pair, pair_errors, select_pair
 from tailcast.copulas._sample import Sample
 from tailcast.copulas._vine_structure import Edge, canonical_vine, edges, strongest_path, vine_on
 from tailcast.copulas.protocol import Unchanging
@@ -148,7 +148,10 @@ class VineFit(Likelihood, Unchanging):
 
     @property
     def std_errors(self) -> pd.Series:
-        """From each edge's observed information, taking the margins and the earlier trees as known."""
+        """From each edge's observed information, taking the margins and the earlier trees as known.
+
+        A parameter on a bound of its family has NaN, and is taken as known too.
+        """
         return self._by_parameter("_se")
 
     @cached_property
@@ -185,7 +188,7 @@ class VineFit(Likelihood, Unchanging):
         values, loglik = np.full((2, 2), np.nan), copula.loglik(edge.data)
         if size := len(PARAMETERS[copula.family.name]):
             values[:size, 0] = copula.parameters.ravel()
-            values[:size, 1] = standard_errors(-len(edge.data) * copula.hessian(edge.data))
+            values[:size, 1] = pair_errors(copula, edge.data)
         row |= dict(zip(("par1", "par1_se", "par2", "par2_se"), values.ravel(), strict=True))
         row |= {"tau": copula.tau, "loglik": loglik, "aic": 2 * size - 2 * loglik}
         return row | {"lower": copula.taildep[0, 0], "upper": copula.taildep[1, 1]}

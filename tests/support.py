@@ -30,8 +30,8 @@ def _rates():
     return tc.datasets.load("ecb_rates")
 
 
-def rates(days=330, assets=3):
-    return _rates().loc[:"2012"].iloc[-days:, :assets].copy()
+def rates(days=330, assets=3, until="2012"):
+    return _rates().loc[:until].iloc[-days:, :assets].copy()
 
 
 def hits_at(days, positions):

@@ -16,15 +16,15 @@ MODEL = tc.preset("evt-t-copula")
 @pytest.mark.parametrize("name", preset_names())
 @pytest.mark.parametrize(("day", "options"), [(0, {}), (13, {"refit": 5}), (50, {"expanding": True})])
 def test_no_forecast_sees_its_own_day_or_later(name, day, options):
-    returns = rates(250 + day + 3)
+    # In a calm year a fit can give news no weight, and a model that ignores a day cannot be caught seeing it early.
+    returns = rates(250 + day + 3, until="2008")
     shocked = returns.copy()
     shocked.iloc[250 + day] = np.log(0.8)
     before, after = (tc.roll(tc.preset(name), data, **QUICK, **options) for data in (returns, shocked))
     pd.testing.assert_frame_equal(before.var[: day + 1], after.var[: day + 1], check_exact=True)
     pd.testing.assert_frame_equal(before.es[: day + 1], after.es[: day + 1], check_exact=True)
     assert after.loss.iloc[day] == pytest.approx(0.2)
-    # Historical simulation keeps its sample until the next refit.
-    assert (name, day) == ("historical", 13) or after.es.iloc[day + 1, -1] > before.es.iloc[day + 1, -1]
+    assert after.es.iloc[day + 1, -1] > 1.5 * before.es.iloc[day + 1, -1]
     assert np.isfinite(after.es).all(axis=None)
 
 

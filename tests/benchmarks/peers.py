@@ -11,7 +11,7 @@ import plain_vine
 import pymgarch
 from arch import arch_model
 from support import demeaned_dax, indices, reference
-from timing import cpu_seconds, medians, row
+from timing import medians, row, timed
 
 import tailcast as tc
 from tailcast.margins import Garch, SwitchingGarch
@@ -50,11 +50,11 @@ def t_copula():
         for day in range(len(percent) - 1000, len(percent), 50):
             plain_loop.simulate_losses(percent[day - 1000 : day], starts, 5000, rng)
             # Only the next day is timed: its start is as warm as in a daily loop.
-            yield cpu_seconds(partial(plain_loop.simulate_losses, percent[day - 999 : day + 1], starts, 5000, rng))[0]
+            yield timed(partial(plain_loop.simulate_losses, percent[day - 999 : day + 1], starts, 5000, rng))[0]
 
     ours = partial(tc.roll, tc.preset("evt-t-copula"), returns)
     ours(days=2)
-    rounds = [(cpu_seconds(partial(ours, days=1000))[0], 1000 * statistics.mean(plain())) for _ in range(3)]
+    rounds = [(timed(partial(ours, days=1000))[0], 1000 * statistics.mean(plain())) for _ in range(3)]
     yield row("evt-t-copula, 4 assets", "the plain loop", *np.median(rounds, axis=0), "ms a day", 40)
 
 
@@ -90,8 +90,8 @@ def vine():
         tc.preset("cvine-evt"),
     )
     tc.roll(model, returns.iloc[:, :3], 250, days=2)
-    ours, run = cpu_seconds(partial(tc.roll, model, returns, days=1000))
-    theirs, var = cpu_seconds(partial(plain_vine.backtest, 100 * returns.to_numpy(), 1000, model.refit))
+    ours, run = timed(partial(tc.roll, model, returns, days=1000))
+    theirs, var = timed(partial(plain_vine.backtest, 100 * returns.to_numpy(), 1000, model.refit))
     assert abs(np.median(var / run.var[0.99]) - 1) < 0.1
     twin = " (simulated)" * tc.datasets.is_simulated(returns)
     yield row(f"cvine-evt, 6 assets{twin}", "arch and pyvinecopulib", ours, theirs, "ms a day", 5)
@@ -105,7 +105,7 @@ def posteriors():
         ("two regimes", SwitchingGarch(2), reference("msgarch_simulated.csv")["y"], "flat", "Metropolis in R", 3.6, 15),
     ]
     for name, model, series, prior, peer, recorded, target in cases:
-        runs = [cpu_seconds(partial(model.posterior, series, seed=seed, prior=prior)) for seed in range(4)][1:]
+        runs = [timed(partial(model.posterior, series, seed=seed, prior=prior)) for seed in range(4)][1:]
         ours = statistics.median(1000 * seconds / posterior.ess.min() for seconds, posterior in runs)
         theirs = 1000 / recorded * cold / YARDSTICK
         yield row(f"Posterior, {name}", peer, ours, theirs, "ms an effective draw", target, "recorded")

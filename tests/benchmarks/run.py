@@ -19,9 +19,11 @@ sys.path.append(str(Path(__file__).parents[1]))
 import pandas as pd
 import peers
 import scaling
+from llvmlite.binding import get_host_cpu_name
 
 FOLDER = Path(__file__).parents[2] / "data" / "benchmarks"
-SUITES = [peers.garch, peers.t_copula, peers.dcc, peers.vine, peers.posteriors, scaling.growth, scaling.commands]
+SUITES = [peers.garch, peers.t_copula, peers.dcc, peers.vine, peers.posteriors]
+SUITES += [scaling.growth, scaling.commands, scaling.workers]
 
 
 def machine():
@@ -30,7 +32,7 @@ def machine():
     libraries = ", ".join(
         f"{name} {version(name)}" for name in ("numba", "arch", "pyvinecopulib", "multiarch", "pymgarch")
     )
-    processor = named[1] if named else platform.processor()
+    processor = f"{named[1] if named else platform.processor()} ({get_host_cpu_name()})"
     return f"{processor}, {os.cpu_count()} cores, {platform.system()}; Python {platform.python_version()}, {libraries}"
 
 

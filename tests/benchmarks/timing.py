@@ -6,15 +6,16 @@ import time
 REPEATS = 3
 
 
-def cpu_seconds(work):
-    began = time.process_time()
+def timed(work, clock=time.process_time):
+    """The seconds taken, by default of this process's CPU time, and the result."""
+    began = clock()
     result = work()
-    return time.process_time() - began, result
+    return clock() - began, result
 
 
-def medians(*works, repeats=REPEATS):
-    """The median CPU seconds of each. They take turns, so that a busy spell hits all alike."""
-    rounds = [[cpu_seconds(work)[0] for work in works] for _ in range(repeats)]
+def medians(*works, repeats=REPEATS, clock=time.process_time):
+    """The median seconds of each. They take turns, so that a busy spell hits all alike."""
+    rounds = [[timed(work, clock)[0] for work in works] for _ in range(repeats)]
     return [statistics.median(column) for column in zip(*rounds, strict=True)]
 
 

@@ -10,7 +10,8 @@
 # # Performance
 #
 # `make bench` measures everything on this page but the last table, and stores it in `data/benchmarks/`. It takes
-# about half an hour; `make bench NAMES=garch` runs one part.
+# about 20 minutes; `make bench NAMES=garch` runs one part. The machine is a shared one, so a ratio can move by a
+# tenth or more between runs. On a slower or busier machine, the times have been twice these.
 
 # %% tags=["remove-input"]
 import pandas as pd
@@ -44,7 +45,8 @@ table(ratios.query("basis == 'measured'")[columns], ".3g", formats)
 # - **The t copula** runs 1,000 days of the euro rates with 5,000 draws, refitting everything daily. The plain loop
 #   of arch and SciPy is timed on 20 of those days, each warm-started from the day before.
 # - **DCC** is fitted to 1,859 days, without standard errors: four stock indices, and 30 simulated assets. The peer
-#   is the faster of multiarch and pymgarch.
+#   is the faster of multiarch and pymgarch. With four assets we fall short of the target. Three fifths of our time
+#   go to the margins, each searched from three starts to avoid a local peak, and a sixth to checking the input.
 # - **The vine** runs 1,000 days of the MENA indices, on the preset's refit clocks.
 #
 # The samplers' peers were **recorded** in R on the same data, not measured in this run. Their times are scaled by a
@@ -66,17 +68,23 @@ table(stored("growth")[["seconds", "megabytes"]], ",.1f", {"megabytes": ",.0f"})
 # %% [markdown]
 # ## What you wait for
 #
-# Seconds on the clock, from starting Python to its exit, with the default model on the euro rates. The full
-# backtest has 5,912 days. Compiled code is kept beside the package, or in `$NUMBA_CACHE_DIR`.
+# Seconds on the clock, from starting Python to its exit, with the default model on the euro rates. Each but the first
+# is a median of three. Compiled code is kept beside the package, or in `$NUMBA_CACHE_DIR`.
 
 # %% tags=["remove-input"]
 table(stored("commands")[["seconds"]], ",.1f")
 
 # %% [markdown]
-# Two workers fall a little short of our target of 1.7 times one. Each must first load the libraries and the compiled
-# code, and the tests and the report run in one process.
+# One worker against two, on the full backtest of 5,912 days, timed in the same way:
+
+# %% tags=["remove-input"]
+table(stored("workers")[["--jobs 1", "--jobs 2", "ratio"]], ".1f", {"ratio": ".2f"})
+
+# %% [markdown]
+# Our target is 1.7, which the first run meets and the second does not. Starting up, the tests and the report take
+# about five seconds that a second worker cannot share, and each model waits for the last block of the one before.
 #
-# The paper chapters, as `make record` timed them on two cores. Together they miss our target of eight minutes. The
+# The paper chapters, as `make record` timed them on two cores, against a target of eight minutes for all five. The
 # slowest samples two-regime posteriors, for its tables and again for each bank in each year of its backtest.
 
 # %% tags=["remove-input"]

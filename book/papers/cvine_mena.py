@@ -153,7 +153,8 @@ mena.table_2(paper, fits)
 # ### Figures B1 and B2, and tables 3 and 4: the vines
 #
 # The tables number the indices CAC 40, S&P 500, MASI, TASI, ADI, Tunindex. We fit both vines in that order. Each
-# cell of family is our own choice; the parameters are those of the *printed* family on our data.
+# cell of family is our own choice; the parameters are those of the *printed* family on our data. One that lands
+# on a bound of that family has no standard error, and matches only if its digits do.
 
 # %%
 residuals = pd.DataFrame({name: fit.residuals for name, fit in fits.items()})

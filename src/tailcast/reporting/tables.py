@@ -79,8 +79,8 @@ def table(data: pd.DataFrame | pd.Series, style: Format = ",.3f", columns: Mappi
 
 
 def _row_label(text: str) -> str:
-    # A browser would break a model's name at each hyphen.
-    unbroken = "" if " " in text else ' style="white-space:nowrap"'
+    # A browser would break a model's name at each hyphen, and a vine's edge, "5 6 | 1 2 3 4", at each space.
+    unbroken = "" if " " in text and any(map(str.isalpha, text)) else ' style="white-space:nowrap"'
     return f'<th class="label"{unbroken}>{escape(text)}</th>'
 
 

@@ -11,9 +11,9 @@ from tailcast.data import catalogue
 PAPER_SETS = {"kes_rates": (3475, 4), "european_banks": (2869, 33), "mena_indices": (2600, 6), "uk_banks": (2869, 5)}
 
 
-def test_the_catalogue_pins_27_files_and_the_data_sets_use_them_all():
-    assert len(catalogue.sources()) == 27
-    assert set(tc.datasets.sources_of([])) == set(catalogue.sources().values())
+def test_the_catalogue_pins_39_files_and_the_data_sets_use_them_all():
+    assert len(catalogue.sources()) == 39
+    assert set(tc.datasets.sources_of(tc.datasets.names(on_request=True))) == set(catalogue.sources().values())
     assert all(len(source.commit) == 40 and len(source.sha256) == 64 for source in catalogue.sources().values())
 
 

@@ -102,7 +102,8 @@ def test_a_changed_file_is_kept_aside(server, tmp_path):
 
 
 def test_a_folder_without_the_better_tunindex_is_usable_and_gains_only_that_file(server, tmp_path):
-    *others, better = catalogue.sources().values()
+    better = catalogue.sources()["TUTUNIN"]
+    others = [source for source in tc.datasets.sources_of([]) if source != better]
     for source in others:
         source.location(tmp_path).parent.mkdir(parents=True, exist_ok=True)
         source.location(tmp_path).write_bytes(CONTENT)
@@ -115,6 +116,15 @@ def test_a_folder_without_the_better_tunindex_is_usable_and_gains_only_that_file
     assert server.requests == [f"/cran/SLBDD/{better.commit}/data/Stockindexes99world.rda"]
     assert tc.datasets.available("mena_indices", complete=True)
     assert all(path.stat().st_mtime_ns == time for path, time in written.items())
+
+
+def test_the_markets_are_fetched_and_listed_only_on_request(server, capsys):
+    assert main(["data", "fetch"]) == 0 and main(["data", "list", "--files"]) == 0
+    shown = capsys.readouterr().out
+    assert "missing " not in shown and "DJ_const" not in shown and not tc.datasets.available("world_markets")
+    assert main(["data", "fetch", "world_markets"]) == 0 and len(server.requests) == 27 + 12
+    assert "belong to vendors" in capsys.readouterr().out
+    assert main(["data", "list"]) == 0 and capsys.readouterr().out.count("present") == 5
 
 
 def test_an_unknown_name_asks_for_nothing(server):

@@ -147,7 +147,7 @@ def list_data(files: bool) -> None:
 @click.argument("names", metavar="[NAME]...", nargs=-1)
 @click.option("--mirror", metavar="URL", help="A server of <owner>/<repo>/<commit>/<path>, in place of GitHub.")
 def fetch(names: tuple[str, ...], mirror: str | None) -> None:
-    """Show the sources and terms of the named data sets, or of all, and download them.
+    """Show the sources and terms of the named data sets, or of those of the papers, and download them.
 
     Files go to $TAILCAST_DATA, or to the user's cache folder.
     """

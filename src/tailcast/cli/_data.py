@@ -9,7 +9,10 @@ def show(files: bool) -> None:
     folder = catalogue.data_folder()
     click.echo(f"Data folder: {folder}\n")
     click.echo(f"{'name':<16}{'assets':>6}  {'default period':<26}{'state':<24}papers")
-    for dataset in map(datasets.info, datasets.names()):
+    every = datasets.names(on_request=True)
+    shown = [name for name in every if name in datasets.names() or datasets.available(name)]
+    listed = datasets.sources_of(shown)
+    for dataset in map(datasets.info, shown):
         states = [source.state(folder) for source in datasets.sources_of([dataset.name])]
         absent = len(states) - states.count("present")
         state = "embedded" if not states else f"missing {absent} of {len(states)} files" if absent else "present"
@@ -20,9 +23,11 @@ def show(files: bool) -> None:
         click.echo(row.rstrip())
     if files:
         click.echo()
-        for source in catalogue.sources().values():
+        for source in (source for source in catalogue.sources().values() if source in listed):
             click.echo(f"{source.state(folder):<9}{source.repo}@{source.commit[:8]}  {source.path}")
     click.echo("\n`tailcast data fetch [NAME]...` downloads what is missing.")
+    for name in (name for name in every if name not in shown):
+        click.echo(f"No paper needs {name}, so it is fetched only when it is named.")
 
 
 def fetch(names: tuple[str, ...], mirror: str | None) -> None:

@@ -1,4 +1,4 @@
-"""The embedded ECB rates and the four paper data sets."""
+"""The embedded ECB rates, the four paper data sets, and the markets of the large study."""
 
 import os
 from collections.abc import Callable, Iterable, Sequence
@@ -18,10 +18,15 @@ __all__ = ["Dataset", "available", "fetch", "info", "is_simulated", "load", "nam
 TWINS_VARIABLE = "TAILCAST_SIMULATED"
 
 
-def names() -> list[str]:
+def names(*, on_request: bool = False) -> list[str]:
     """List the data sets.
 
     :doc:`/book/reference/data` describes each one.
+
+    Parameters
+    ----------
+    on_request : bool, default False
+        Include those that are fetched only when they are named.
 
     Returns
     -------
@@ -32,8 +37,10 @@ def names() -> list[str]:
     --------
     >>> tc.datasets.names()
     ['ecb_rates', 'kes_rates', 'european_banks', 'mena_indices', 'uk_banks']
+    >>> tc.datasets.names(on_request=True)[5:]
+    ['world_markets']
     """
-    return list(definitions())
+    return [name for name, dataset in definitions().items() if on_request or not dataset.on_request]
 
 
 def info(name: str) -> Dataset:
@@ -103,7 +110,8 @@ def load(
     name : str
         One of :func:`names`.
     assets : str or sequence of str, optional
-        The columns wanted. In ``european_banks`` a country stands for its banks.
+        The columns wanted. In ``european_banks`` a country stands for its banks, and in ``world_markets``
+        a group such as ``bonds`` for its assets.
     all_dates : bool, default False
         Every date that the sources cover, not the paper's period alone.
     simulated : bool, optional
@@ -188,7 +196,7 @@ def fetch(*names: str, mirror: str | None = None, report: Callable[[str], object
     Parameters
     ----------
     *names : str
-        The data sets wanted; the default is all of them.
+        The data sets wanted; the default is those of the papers.
     mirror : str, optional
         An address that serves ``<owner>/<repo>/<commit>/<path>``; the default is ``TAILCAST_MIRROR``, then GitHub.
     report : callable, optional
@@ -220,7 +228,7 @@ def sources_of(names: Iterable[str]) -> list[catalogue.Source]:
     Parameters
     ----------
     names : iterable of str
-        The data sets; if it is empty, all of them.
+        The data sets; if it is empty, those of the papers.
 
     Returns
     -------
@@ -232,7 +240,8 @@ def sources_of(names: Iterable[str]) -> list[catalogue.Source]:
     >>> [source.repo for source in tc.datasets.sources_of(["uk_banks"])]
     ['cran/SystemicR']
     """
-    keys = [key for name in list(names) or definitions() for key in info(name).sources]
+    chosen = [*map(info, names)] or [dataset for dataset in definitions().values() if not dataset.on_request]
+    keys = [key for dataset in chosen for key in dataset.sources]
     return [catalogue.sources()[key] for key in dict.fromkeys(keys)]
 
 

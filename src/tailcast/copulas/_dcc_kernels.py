@@ -1,7 +1,11 @@
-"""The DCC recursion, with the derivatives of its likelihood.
+"""The DCC recursion, with the derivatives of its likelihood, and its simulation.
 
-Loops over a matrix have the days innermost, a chunk at a time, so that the processor factorises several days'
-matrices at once. Only lower triangles are stored and used.
+A small matrix is too short a loop to vectorise. So the last axis of every matrix holds *lanes*, which are consecutive
+days or paths, and the processor factorises several at once. Only triangles are stored and used.
+
+``news`` has shape (kinds, assets, days): the shocks, and in the asymmetric model their negative parts too. Each kind
+has a target and a weight, ``a`` or ``g``. Then ``Q - Qbar`` is the weighted total of the kinds' discounted sums of
+surprises.
 """
 
 import math
@@ -9,162 +13,201 @@ import math
 import numpy as np
 
 from tailcast._numerics import Array, kernel
+from tailcast._numerics.elementary import log
 
-_CHUNK = 32
+#: A day's vectors: Q's diagonal; the shocks on Q's scale; those divided by Q's factor; divided by Q; and then times
+#: the weight that the t law gives the day. The last is room for a running total.
+DIAGONAL, SCALED, WHITENED, PULLED, WEIGHTED, TOTAL = range(6)
 
 
-@kernel
-def _advance(x: Array, targets: Array, weights: Array, state: Array, out: Array, first: int) -> None:
-    """Fill ``out[0]`` with Q for a chunk of days, and ``out[1:]`` with its derivatives by a, b and g.
+def _lanes(dim: int) -> int:
+    """As many as leave the matrices in the processor's cache."""
+    return 32 if dim > 20 else 64 if dim > 10 else 128
 
-    ``Q - Qbar`` is ``a A + g G``, where A and G are discounted sums of surprises; ``state`` carries A, the
-    derivative by b, and G. ``x`` begins with the day before the sample.
+
+def _aligned(*shape: int) -> Array:
+    """Room that begins on a cache line. NumPy's need not, and then every vector that is loaded straddles two."""
+    room = np.empty(math.prod(shape) + 8)
+    return room[-room.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
+
+
+def likelihood_terms(
+    news: Array, targets: Array, weights: Array, b: float, inverse_nu: float, *, slopes: bool
+) -> tuple[Array, Array, Array]:
+    """Each day's ``log det R`` and ``x' R^-1 x``. ``news`` begins with the day before the sample.
+
+    With ``slopes``, also the derivatives of the day's log density, of shape (kinds, 2, days): by each kind's weight,
+    and by ``b`` for a unit of that weight.
     """
-    a, b, g = weights[0], weights[1], weights[2]
-    days = min(_CHUNK, x.shape[1] - first)
-    for i in range(len(x)):
-        for j in range(i + 1):
-            by_a, by_b, by_g = state[0, i, j], state[1, i, j], state[2, i, j]
-            mean, negative_mean = targets[0, i, j], targets[1, i, j]
-            one, other = x[i, first:], x[j, first:]
-            for t in range(days):
-                by_b = a * by_a + g * by_g + b * by_b
-                by_a = one[t] * other[t] - mean + b * by_a
-                by_g = min(one[t], 0.0) * min(other[t], 0.0) - negative_mean + b * by_g
-                out[0, i, j, t] = mean + a * by_a + g * by_g
-                out[1, i, j, t], out[2, i, j, t], out[3, i, j, t] = by_a, by_b, by_g
-            state[0, i, j], state[1, i, j], state[2, i, j] = by_a, by_b, by_g
+    kinds, dim, days = *news.shape[:2], news.shape[2] - 1
+    lanes = _lanes(dim)
+    chunks = -(-days // lanes)
+    padded = np.zeros((kinds, dim, chunks * lanes + 1))
+    padded[:, :, : days + 1] = news
+    terms, carried = np.zeros((chunks, 2 + 2 * kinds, lanes)), np.zeros((2 * kinds, dim, dim))
+    room = _aligned(2 * kinds, dim, dim, lanes), _aligned(2, dim, dim, lanes), _aligned(6, dim, lanes)
+    _fill_terms(padded, targets, weights, b, inverse_nu, slopes, carried, *room, terms)
+    rows = terms.swapaxes(0, 1).reshape(2 + 2 * kinds, -1)[:, :days]
+    return rows[0], rows[1], rows[2:].reshape(kinds, 2, days)
+
+
+def simulate_paths(draws: Array, start: Array, constant: Array, a: float, b: float, g: float) -> Array:
+    """Correlate unit-variance draws of shape (assets, days, paths), each path moving its own Q from ``start``."""
+    x, dim = np.array(draws, order="C"), len(draws)
+    _correlate(x, start, constant, a, b, g, _aligned(2, dim, dim, _lanes(dim)), _aligned(3, dim, _lanes(dim)))
+    return x
 
 
 @kernel
-def _invert_factor(q: Array, factor: Array) -> None:
-    """Fill ``factor`` with the inverse of the Cholesky factor of each day's matrix."""
-    dim, days = len(q), q.shape[2]
-    total = np.empty(days)
-    # The factor first, with the reciprocals of its diagonal.
-    for i in range(dim):
+def _subtract_products(total: Array, left: Array, i: int, right: Array, j: int, first: int, last: int) -> None:
+    """Take from each lane the inner product of ``left[i, first:last]`` and ``right[j, first:last]``."""
+    # Four terms to a pass, since the loads and stores of the total would otherwise be most of the work.
+    rest = last - (last - first) % 4
+    for k in range(first, rest, 4):
+        for t in range(len(total)):
+            one = left[i, k, t] * right[j, k, t] + left[i, k + 1, t] * right[j, k + 1, t]
+            total[t] -= one + left[i, k + 2, t] * right[j, k + 2, t] + left[i, k + 3, t] * right[j, k + 3, t]
+    for k in range(rest, last):
+        for t in range(len(total)):
+            total[t] -= left[i, k, t] * right[j, k, t]
+
+
+@kernel
+def _factorise(q: Array, factor: Array, total: Array) -> None:
+    """Cholesky's factor, with the reciprocals of its diagonal."""
+    for i in range(len(q)):
         for j in range(i + 1):
-            for t in range(days):
+            for t in range(len(total)):
                 total[t] = q[i, j, t]
-            for k in range(j):
-                for t in range(days):
-                    total[t] -= factor[i, k, t] * factor[j, k, t]
+            _subtract_products(total, factor, i, factor, j, 0, j)
             if i == j:
-                for t in range(days):
+                for t in range(len(total)):
                     factor[i, i, t] = 1 / math.sqrt(total[t])
             else:
-                for t in range(days):
+                for t in range(len(total)):
                     factor[i, j, t] = total[t] * factor[j, j, t]
-    for i in range(dim):
+
+
+@kernel
+def _advance(news: Array, targets: Array, b: float, first: int, carried: Array, sums: Array) -> None:
+    """For a chunk of days, each kind's discounted sum of surprises, and then its derivative by ``b``."""
+    for kind in range(len(news)):
+        for i in range(news.shape[1]):
+            for j in range(i + 1):
+                total, by_b, target = carried[2 * kind, i, j], carried[2 * kind + 1, i, j], targets[kind, i, j]
+                one, other = news[kind, i, first:], news[kind, j, first:]
+                for t in range(sums.shape[3]):
+                    sums[2 * kind, i, j, t] = one[t] * other[t] - target
+                for t in range(sums.shape[3]):
+                    by_b = sums[2 * kind + 1, i, j, t] = total + b * by_b
+                    total = sums[2 * kind, i, j, t] = sums[2 * kind, i, j, t] + b * total
+                carried[2 * kind, i, j], carried[2 * kind + 1, i, j] = total, by_b
+
+
+@kernel
+def _invert(factor: Array, inverse: Array, total: Array) -> None:
+    """The transpose of the factor's inverse, which is an upper triangle."""
+    for i in range(len(factor)):
+        for t in range(len(total)):
+            inverse[i, i, t] = factor[i, i, t]
         for j in range(i):
-            total[:] = 0.0
-            for k in range(j, i):
-                for t in range(days):
-                    total[t] -= factor[i, k, t] * factor[k, j, t]
-            for t in range(days):
-                factor[i, j, t] = total[t] * factor[i, i, t]
+            for t in range(len(total)):
+                total[t] = 0.0
+            _subtract_products(total, factor, i, inverse, j, j, i)
+            for t in range(len(total)):
+                inverse[j, i, t] = total[t] * factor[i, i, t]
 
 
 @kernel
-def _measure(x: Array, matrices: Array, factor: Array, terms: Array) -> None:
-    """Fill ``terms`` for one chunk; see :func:`likelihood_terms`."""
-    dim, days = x.shape
-    scaled, whitened, pulled = np.empty((dim, days)), np.zeros((dim, days)), np.zeros((dim, days))
-    determinant, precision = np.ones(days), np.empty(days)
-    terms[:] = 0.0
+def _add_slopes(inverse: Array, vectors: Array, inverse_nu: float, sums: Array, total: Array, terms: Array) -> None:
+    """The log density's derivative by each entry of Q, times that entry in each of ``sums``."""
+    dim, lanes = len(inverse), len(total)
+    diagonal, scaled, pulled, weighted = vectors[DIAGONAL], vectors[SCALED], vectors[PULLED], vectors[WEIGHTED]
     for i in range(dim):
-        for t in range(days):
-            scaled[i, t] = x[i, t] * math.sqrt(matrices[0, i, i, t])
-            determinant[t] /= factor[i, i, t] ** 2 * matrices[0, i, i, t]
+        for t in range(lanes):
+            total[t] = 0.0
+        _subtract_products(total, inverse, i, vectors, WHITENED, i, dim)
+        for t in range(lanes):
+            pulled[i, t] = -total[t]
+            weighted[i, t] = -total[t] * (1 + dim * inverse_nu) / (1 + (terms[1, t] - 2) * inverse_nu)
         for j in range(i + 1):
-            for t in range(days):
-                whitened[i, t] += factor[i, j, t] * scaled[j, t]
-        for j in range(i + 1):
-            for t in range(days):
-                pulled[j, t] += factor[i, j, t] * whitened[i, t]
-        for t in range(days):
-            terms[1, 0, t] += whitened[i, t] ** 2
-    for t in range(days):
-        terms[0, 0, t] = math.log(determinant[t])
-    for i in range(dim):
-        for j in range(i + 1):
-            precision[:] = 0.0
-            for k in range(i, dim):
-                for t in range(days):
-                    precision[t] += factor[k, i, t] * factor[k, j, t]
-            for p in range(1, 4):
-                if i == j:
-                    for t in range(days):
-                        change, inverse = matrices[p, i, i, t], 1 / matrices[0, i, i, t]
-                        terms[0, p, t] += (precision[t] - inverse) * change
-                        terms[1, p, t] += pulled[i, t] * (scaled[i, t] * inverse - pulled[i, t]) * change
-                else:
-                    for t in range(days):
-                        terms[0, p, t] += 2 * precision[t] * matrices[p, i, j, t]
-                        terms[1, p, t] -= 2 * pulled[i, t] * pulled[j, t] * matrices[p, i, j, t]
+            for t in range(lanes):
+                total[t] = weighted[i, t] * pulled[j, t]
+            _subtract_products(total, inverse, i, inverse, j, i, dim)
+            if i == j:
+                for t in range(lanes):
+                    total[t] = (total[t] + (1 - weighted[i, t] * scaled[i, t]) / diagonal[i, t]) / 2
+            for row in range(len(sums)):
+                for t in range(lanes):
+                    terms[2 + row, t] += total[t] * sums[row, i, j, t]
 
 
 @kernel
-def likelihood_terms(x: Array, targets: Array, weights: Array) -> Array:
-    """Shape (2, 4, days): ``log det R`` and ``x' R^-1 x``, each with its derivatives by a, b and g.
-
-    ``x`` has shape (assets, 1 + days), and ``targets`` holds Qbar and Nbar.
-    """
-    dim, days = len(x), x.shape[1] - 1
-    state, matrices = np.zeros((3, dim, dim)), np.zeros((4, dim, dim, _CHUNK))
-    factor, chunk, today = np.zeros((dim, dim, _CHUNK)), np.empty((2, 4, _CHUNK)), np.zeros((dim, _CHUNK))
-    terms = np.empty((2, 4, days))
-    for first in range(0, days, _CHUNK):
-        size = min(_CHUNK, days - first)
-        _advance(x, targets, weights, state, matrices, first)
-        _invert_factor(matrices[0], factor)
-        for i in range(dim):
-            for t in range(size):
-                today[i, t] = x[i, first + 1 + t]
-        _measure(today, matrices, factor, chunk)
-        for row in range(8):
-            for t in range(size):
-                terms[row // 4, row % 4, first + t] = chunk[row // 4, row % 4, t]
-    return terms
-
-
-@kernel
-def q_path(x: Array, targets: Array, weights: Array, keep: int) -> Array:
-    """The last ``keep`` matrices Q, of which the very last is for the day after the sample."""
-    dim, days = x.shape
-    state, matrices = np.zeros((3, dim, dim)), np.zeros((4, dim, dim, _CHUNK))
-    path = np.empty((keep, dim, dim))
-    for first in range(0, days, _CHUNK):
-        _advance(x, targets, weights, state, matrices, first)
-        for day in range(max(first, days - keep), min(first + _CHUNK, days)):
-            for i in range(dim):
-                for j in range(i + 1):
-                    path[day - days + keep, i, j] = path[day - days + keep, j, i] = matrices[0, i, j, day - first]
-    return path
-
-
-@kernel
-def simulate_paths(draws: Array, start: Array, targets: Array, weights: Array) -> Array:
-    """Correlate unit-variance draws of shape (assets, days, paths), each path moving its own Q."""
-    a, b, g = weights[0], weights[1], weights[2]
-    dim, days, paths = draws.shape
-    x, q, factor = np.empty_like(draws), np.empty((dim, dim)), np.zeros((dim, dim))
-    for path in range(paths):
+def _fill_terms(
+    news: Array,
+    targets: Array,
+    weights: Array,
+    b: float,
+    inverse_nu: float,
+    slopes: bool,
+    carried: Array,
+    sums: Array,
+    matrices: Array,
+    vectors: Array,
+    terms: Array,
+) -> None:
+    q, factor, dim, lanes = matrices[0], matrices[1], news.shape[1], terms.shape[2]
+    total = vectors[TOTAL, 0]
+    for chunk in range(len(terms)):
+        _advance(news, targets, b, chunk * lanes, carried, sums)
         for i in range(dim):
             for j in range(i + 1):
-                q[i, j] = start[i, j]
+                for t in range(lanes):
+                    q[i, j, t] = targets[0, i, j] + weights[0] * sums[0, i, j, t]
+                if len(news) > 1:
+                    for t in range(lanes):
+                        q[i, j, t] += weights[1] * sums[2, i, j, t]
+        _factorise(q, factor, total)
+        for i in range(dim):
+            today = news[0, i, chunk * lanes + 1 :]
+            for t in range(lanes):
+                vectors[DIAGONAL, i, t] = q[i, i, t]
+                vectors[SCALED, i, t] = total[t] = today[t] * math.sqrt(q[i, i, t])
+            _subtract_products(total, factor, i, vectors, WHITENED, 0, i)
+            for t in range(lanes):
+                vectors[WHITENED, i, t] = total[t] = total[t] * factor[i, i, t]
+            for t in range(lanes):
+                terms[chunk, 0, t] -= log(factor[i, i, t] * factor[i, i, t] * q[i, i, t])
+                terms[chunk, 1, t] += total[t] * total[t]
+        if slopes:
+            _invert(factor, q, total)
+            _add_slopes(q, vectors, inverse_nu, sums, total, terms[chunk])
+
+
+@kernel
+def _correlate(
+    x: Array, start: Array, constant: Array, a: float, b: float, g: float, matrices: Array, vectors: Array
+) -> None:
+    dim, days, paths = x.shape
+    q, factor = matrices[0], matrices[1]
+    for first in range(0, paths, q.shape[2]):
+        lanes = min(q.shape[2], paths - first)
+        draws, shocks, total = vectors[0], vectors[1], vectors[2, 0, :lanes]
+        for i in range(dim):
+            for j in range(i + 1):
+                for t in range(lanes):
+                    q[i, j, t] = start[i, j]
         for day in range(days):
+            _factorise(q, factor, total)
             for i in range(dim):
-                value = 0.0
+                row = x[i, day, first:]
+                for t in range(lanes):
+                    draws[i, t], total[t] = row[t], -row[t] / factor[i, i, t]
+                _subtract_products(total, factor, i, vectors, 0, 0, i)
+                for t in range(lanes):
+                    shocks[i, t] = row[t] = -total[t] / math.sqrt(q[i, i, t])
                 for j in range(i + 1):
-                    total = q[i, j]
-                    for k in range(j):
-                        total -= factor[i, k] * factor[j, k]
-                    factor[i, j] = math.sqrt(total) if i == j else total / factor[j, j]
-                    value += factor[i, j] * draws[j, day, path]
-                x[i, day, path] = value / math.sqrt(q[i, i])
-                for j in range(i + 1):
-                    one, other = x[i, day, path], x[j, day, path]
-                    q[i, j] = (1 - a - b) * targets[0, i, j] + a * one * other + b * q[i, j]
-                    q[i, j] += g * (min(one, 0.0) * min(other, 0.0) - targets[1, i, j])
-    return x
+                    for t in range(lanes):
+                        one, other = shocks[i, t], shocks[j, t]
+                        news = a * one * other + g * min(one, 0.0) * min(other, 0.0)
+                        q[i, j, t] = constant[i, j] + news + b * q[i, j, t]

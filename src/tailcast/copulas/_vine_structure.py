@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from tailcast._numerics import Array
 from tailcast.copulas import _pyvinecopulib as pv
+from tailcast.copulas._pair_families import first_from, first_given_second, second_given_first
 from tailcast.copulas.ranks import kendall_tau
 
 #: Up to this many assets the best path is found exactly; the work doubles with each one.
 _EXACT_PATH = 12
+#: An asset, and those that its distribution function is conditional on.
+_Conditional = tuple[int, frozenset[int]]
 
 
 @dataclass(frozen=True)
@@ -26,21 +30,52 @@ class Edge:
     data: Array
 
 
+def _layout(structure: Any) -> list[list[tuple[int, int, frozenset[int]]]]:
+    """For each tree, and each position in it: the first asset, the second, and those given."""
+    matrix, dim = (structure.matrix.astype(int) - 1).T.tolist(), structure.dim
+    return [
+        [
+            (column[dim - 1 - at], column[tree], frozenset(column[:tree]))
+            for at, column in enumerate(matrix[: -1 - tree])
+        ]
+        for tree in range(structure.trunc_lvl)
+    ]
+
+
 def edges(structure: Any, u: Array, pair_for: Callable[[int, int, Array], Any]) -> Iterator[Edge]:
     """Tree by tree. ``u`` has a row for each asset; ``pair_for(tree, position, data)`` gives an edge's copula."""
-    matrix, dim = structure.matrix.astype(int) - 1, structure.dim
-    conditional: dict[tuple[int, frozenset[int]], Array] = {(i, frozenset()): column for i, column in enumerate(u)}
-    for tree in range(structure.trunc_lvl):
-        for position in range(dim - 1 - tree):
-            first, second = int(matrix[dim - 1 - position, position]), int(matrix[tree, position])
-            given = frozenset(matrix[:tree, position].tolist())
-            data = np.array([conditional[first, given], conditional[second, given]]).T
-            copula = pair_for(tree, position, data)
-            yield Edge(tree, first, second, tuple(sorted(given)), copula, data)
-            conditional[first, given | {second}] = copula.hfunc2(data)
-            conditional[second, given | {first}] = copula.hfunc1(data)
-        # Only the next tree reads these, and all trees' together would take gigabytes for hundreds of assets.
-        conditional = {key: column for key, column in conditional.items() if len(key[1]) > tree}
+    # Each tree's inputs are made when it asks for them: a C-vine never asks for half.
+    inputs: dict[_Conditional, Callable[[], Array]] = {(i, frozenset()): row.view for i, row in enumerate(u)}
+    for tree, members in enumerate(_layout(structure)):
+        outputs: dict[_Conditional, Callable[[], Array]] = {}
+        for position, (first, second, given) in enumerate(members):
+            pair = np.array([inputs[first, given](), inputs[second, given]()])
+            copula = pair_for(tree, position, pair.T)
+            yield Edge(tree, first, second, tuple(sorted(given)), copula, pair.T)
+            outputs[first, given | {second}] = cache(partial(first_given_second, copula, *pair))
+            outputs[second, given | {first}] = cache(partial(second_given_first, copula, *pair))
+        inputs = outputs
+
+
+def inverse_rosenblatt(vine: Any, independent: Array) -> Array:
+    """Draws from the vine, of shape (assets, days, paths), from independent uniforms of that shape."""
+    layout, copulas, u = _layout(vine.structure), vine.pair_copulas, independent.copy()
+    wanted = {(second, given) for members in layout for _, second, given in members}
+    for day in u.swapaxes(0, 1):
+        known: dict[_Conditional, Array] = {(layout[0][-1][1], frozenset()): day[layout[0][-1][1]]}
+        # An asset's uniform is its probability given all those before it. Each edge takes one condition away.
+        for position in reversed(range(len(u) - 1)):
+            asset = layout[0][position][0]
+            values = day[asset].copy()
+            for tree in reversed(range(min(len(layout), len(u) - 1 - position))):
+                (_, second, given), copula = layout[tree][position], copulas[tree][position]
+                if (key := (asset, given | {second})) in wanted:
+                    known[key] = values
+                values = first_from(copula, values, known[second, given])
+                if (key := (second, given | {asset})) in wanted:
+                    known[key] = second_given_first(copula, values, known[second, given])
+            known[asset, frozenset()] = day[asset] = values
+    return u
 
 
 def vine_on(structure: Any, u: Array, pair_for: Callable[[int, int, Array], Any]) -> Any:
@@ -62,9 +97,8 @@ def canonical_vine(u: Array, roots: Sequence[int] | None, select: Callable[[Arra
             order.append(roots[tree])
         root, pairs = remaining.pop(order[-1]), {}
         for asset, column in remaining.items():
-            data = np.array([column, root]).T
-            pairs[asset] = select(data)
-            remaining[asset] = pairs[asset].hfunc2(data)
+            pairs[asset] = select(np.array([column, root]).T)
+            remaining[asset] = first_given_second(pairs[asset], column, root)
         fitted.append(pairs)
     # pyvinecopulib numbers from 1, and lists the first root last.
     backwards = [*remaining, *reversed(order)]

@@ -15,18 +15,14 @@ from tailcast._checks import one_of, whole_number
 from tailcast._numerics import Array, Seed, clip_unit
 from tailcast._numerics.inference import Likelihood, jacobian, standard_errors
 from tailcast._numerics.noise import Noise
-from tailcast._numerics.optimise import Optimum, Region, best_of, maximise
+from tailcast._numerics.optimise import Optimum
 from tailcast.copulas._correlation import unit_diagonal
-from tailcast.copulas._dcc_kernels import q_path, simulate_paths
+from tailcast.copulas._dcc_kernels import simulate_paths
 from tailcast.copulas._dcc_likelihood import NAMES, DccLikelihood, Shocks, degrees
+from tailcast.copulas._dcc_search import estimate, on_bound
 from tailcast.copulas._sample import Sample
-from tailcast.copulas.elliptical import NU_BOUNDS, Elliptical, base_draws, to_uniforms
-from tailcast.errors import FitError, InputError
-
-MAX_PERSISTENCE = 0.999
-_LOW, _HIGH = np.array([0, 0, 0, 1 / NU_BOUNDS[1]]), np.array([0.5, MAX_PERSISTENCE, 0.5, 1 / 2.1])
-#: Pairs of (a, b). With a at 0 the likelihood is flat in b, so the search starts from the best of these.
-_STARTS = ((0.02, 0.95), (0.005, 0.985), (0.05, 0.8))
+from tailcast.copulas.elliptical import Elliptical, base_draws, to_uniforms
+from tailcast.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -84,7 +80,7 @@ class Dcc:
             The fit, with the likelihood of the copula.
         """
         sample = Sample.to_fit(u, ranks=self.ranks)
-        return self._estimate(DccLikelihood(special.ndtri(sample.u), as_copula=True), sample, start)
+        return self._estimate(self._likelihood(special.ndtri(sample.u), as_copula=True), sample, start)
 
     def fit_residuals(self, residuals: Any, start: "DccFit | None" = None) -> "DccFit":
         """Estimate Engle's second stage, whose shocks are the standardised residuals themselves.
@@ -102,7 +98,7 @@ class Dcc:
             The fit, with the likelihood of the residuals.
         """
         labels = Sample.to_fit(residuals, ranks=True)
-        return self._estimate(DccLikelihood(np.asarray(residuals, float).T, as_copula=False), labels, start)
+        return self._estimate(self._likelihood(np.asarray(residuals, float).T, as_copula=False), labels, start)
 
     def filter_residuals(
         self, residuals: Any, params: Mapping[str, float] | pd.Series, presample: float = 0.0
@@ -129,8 +125,11 @@ class Dcc:
         theta = np.array([*(given.get(name, 0.0) for name in NAMES[:3]), 1 / given.get("nu", math.inf)])
         if theta.min() < 0 or theta[0] + theta[1] >= 1 or theta[3] >= 0.5:
             raise InputError("DCC needs a, b and g of at least 0, a + b below 1, and nu above 2")
-        likelihood = DccLikelihood(np.asarray(residuals, float).T, as_copula=False, presample=presample)
+        likelihood = self._likelihood(np.asarray(residuals, float).T, as_copula=False, presample=presample)
         return DccFit(self, (), theta, likelihood, Sample.to_fit(residuals, ranks=True), None)
+
+    def _likelihood(self, values: Array, *, as_copula: bool, presample: float = 0.0) -> DccLikelihood:
+        return DccLikelihood(np.ascontiguousarray(values), as_copula, bool(self.asymmetric), presample)
 
     @property
     def _free(self) -> list[int]:
@@ -142,31 +141,9 @@ class Dcc:
         return theta
 
     def _estimate(self, likelihood: DccLikelihood, sample: Sample, start: "DccFit | None") -> "DccFit":
-        free = self._free
-
-        def objective(point: Array) -> tuple[float, Array]:
-            loglik, scores = likelihood.with_scores(self._full(point))
-            return loglik, scores[free]
-
-        shocks = likelihood.shocks(8 if self.dist == "t" else math.inf)[0]
-        try:
-            persistence = np.array([1, 1, shocks.asymmetry_weight, 0])[free]
-        except np.linalg.LinAlgError as error:
-            raise FitError("the assets are collinear, so their correlation matrix is singular") from error
-        region = Region.box(_LOW[free], _HIGH[free]).cut(persistence, MAX_PERSISTENCE)
         warm = start._optimum if start is not None and start.spec == self else None
-        optima = []
-        if warm is not None and warm.point[0] > 1e-4 and persistence @ warm.point < MAX_PERSISTENCE + 1e-9:
-            optima.append(maximise(objective, warm.point, region, warm.curvature))
-        if not any(optimum.converged for optimum in optima):
-            starts = [np.array([a, b, 0.001, 1 / 8])[free] for a, b in _STARTS]
-            first = max(starts, key=lambda point: np.nansum(likelihood.pointwise(self._full(point))))
-            optima.append(maximise(objective, first, region))
-        optimum = best_of(optima)
-        if not math.isfinite(optimum.loglik):
-            raise FitError("the DCC likelihood is not finite")
-        notes = () if optimum.converged else ("not converged",)
-        return DccFit(self, notes, self._full(optimum.point), likelihood, sample, optimum)
+        theta, optimum = estimate(likelihood, self._free, warm)
+        return DccFit(self, () if optimum.converged else ("not converged",), theta, likelihood, sample, optimum)
 
 
 @dataclass(frozen=True, eq=False)
@@ -256,13 +233,13 @@ class DccFit(Likelihood):
         point = self._theta[free]
         information = -jacobian(lambda at: scores(at).sum(axis=1), point, np.full(len(free), 1e-4))
         errors = standard_errors(information, scores(point) @ scores(point).T)
-        errors[np.minimum(point - _LOW[free], _HIGH[free] - point) < 1e-7] = np.nan
+        errors[on_bound(self._theta)[free]] = np.nan
         return pd.Series(errors * np.array([1, 1, 1, self._nu**2])[free], self.params.index)
 
     @property
     def correlations(self) -> pd.DataFrame:
         """Each day's correlation of each pair, from the days before it."""
-        path = unit_diagonal(self._q(self.nobs + 1)[:-1])
+        path = unit_diagonal(self._shocks.q_path(self._theta))
         pairs = [f"{first}_{second}" for first, second in combinations(self._sample.names, 2)]
         return pd.DataFrame(path[:, *np.triu_indices(path.shape[1], 1)], self._sample.index, pairs)
 
@@ -284,12 +261,12 @@ class DccFit(Likelihood):
         """
         mean, decay = self._shocks.targets[0], self._theta[:2].sum() ** (whole_number("days_ahead", days_ahead) - 1)
         names = self._sample.names
-        return pd.DataFrame(unit_diagonal(mean + decay * (self._q(1)[0] - mean)), names, names)
+        return pd.DataFrame(unit_diagonal(mean + decay * (self._next_q - mean)), names, names)
 
     @property
     def distribution(self) -> Elliptical:
         """The copula of the day after the sample."""
-        return Elliptical(unit_diagonal(self._q(1)[0]), self._nu)
+        return Elliptical(unit_diagonal(self._next_q), self._nu)
 
     def refilter(self, u: Any) -> "DccFit":
         """The same parameters, run through other data.
@@ -373,16 +350,17 @@ class DccFit(Likelihood):
         return self._correlate(noise.derived(("dcc", days), (self._theta,), draw))
 
     def _correlate(self, draws: Array) -> Array:
-        draws, start = draws * math.sqrt(1 - 2 / self._nu), self._q(1)[0]
+        draws, start = draws * math.sqrt(1 - 2 / self._nu), self._next_q
         if draws.shape[1] == 1:
             return (np.linalg.cholesky(unit_diagonal(start)) @ draws[:, 0])[:, None]
-        return simulate_paths(draws, start, self._shocks.targets, self._theta)
+        return simulate_paths(draws, start, self._shocks.constant(self._theta), *self._theta[:3])
 
     def _uniforms(self, shocks: Array) -> Array:
         return to_uniforms(shocks / math.sqrt(1 - 2 / self._nu), self._nu)
 
-    def _q(self, keep: int) -> Array:
-        return q_path(self._shocks.x, self._shocks.targets, self._theta, keep)
+    @cached_property
+    def _next_q(self) -> Array:
+        return self._shocks.next_q(self._theta)
 
     @property
     def _nu(self) -> float:

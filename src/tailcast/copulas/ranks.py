@@ -1,6 +1,5 @@
 """Ranks and Kendall's tau."""
 
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from tailcast._numerics import Array, kernel
+from tailcast.copulas._concordance import tau_matrix
 
 
 def pseudo_observations(sample: Any) -> Any:
@@ -63,10 +63,7 @@ def kendall_tau(sample: Any) -> Any:
     JPY  0.19  0.12  1.00  0.30
     CHF  0.22  0.13  0.30  1.00
     """
-    columns = np.asarray(sample, dtype=float).T
-    tau = np.eye(len(columns))
-    for i, j in combinations(range(len(columns)), 2):
-        tau[i, j] = tau[j, i] = stats.kendalltau(columns[i], columns[j]).statistic
+    tau = tau_matrix(np.asarray(sample, dtype=float).T)
     return pd.DataFrame(tau, sample.columns, sample.columns) if isinstance(sample, pd.DataFrame) else tau
 
 

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from tailcast._checks import one_of, whole_number
-from tailcast._numerics import Array, Seed
+from tailcast._numerics import Array, Seed, clip_unit
 from tailcast._numerics.inference import Likelihood
 from tailcast._numerics.noise import Noise
 from tailcast.copulas import _pyvinecopulib as pv
 from tailcast.copulas._pairs import fit_pair, pair_errors, select_pair
 from tailcast.copulas._sample import Sample
-from tailcast.copulas._vine_structure import Edge, canonical_vine, edges, strongest_path, vine_on
+from tailcast.copulas._vine_structure import Edge, canonical_vine, edges, inverse_rosenblatt, strongest_path, vine_on
 from tailcast.copulas.protocol import Unchanging
 from tailcast.copulas.ranks import kendall_tau
 from tailcast.errors import FitError, InputError
@@ -289,8 +289,8 @@ class VineFit(Likelihood, Unchanging):
         ndarray of shape (assets, days, paths)
             The simulated uniforms.
         """
-        draws = [self.vine.inverse_rosenblatt(noise.uniforms(self.vine.dim, day).T).T for day in range(days)]
-        return np.stack(draws, axis=1)
+        independent = np.stack([noise.uniforms(self.vine.dim, day) for day in range(days)], axis=1)
+        return clip_unit(inverse_rosenblatt(self.vine, independent))
 
     def _edges(self) -> Iterator[Edge]:
         return edges(self.vine.structure, self._sample.u, lambda tree, at, _: self.vine.get_pair_copula(tree, at))

@@ -53,7 +53,7 @@ def our_edge(fit: VineFit, row: str, order: Sequence[str], printed: str) -> tupl
     else:
         return None
     family, rotation = family_of(printed)
-    same = fit_pair(edge.data, family, rotation, start_for(family, abs(edge.copula.tau)))
+    same = fit_pair(edge.data, family, rotation, start_for(family, edge.copula.tau))
     described = fit._describe(replace(edge, copula=same))
     for number, name in enumerate(PARAMETERS[family], 1):
         described |= {name: described[f"par{number}"], f"{name}_se": described[f"par{number}_se"]}

@@ -8,7 +8,7 @@ import tailcast
 PACKAGE = Path(tailcast.__file__).parent
 #: A part may import only from itself and from the layers before its own.
 LAYERS = [
-    {"errors", "_resources", "_files", "_results", "__version__"},
+    {"errors", "_resources", "_files", "_results", "_startup", "__version__"},
     {"_numerics", "_sources"},
     {"_checks"},
     {"data", "margins", "tails", "copulas", "backtests", "diagnostics"},

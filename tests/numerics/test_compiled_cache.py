@@ -96,7 +96,7 @@ def test_a_kernel_is_renewed_when_one_that_it_calls_or_a_constant_changes_and_on
     assert start_again() == (412, "compiled")
     edit(tiny / "settings.py", "SCALE = 2", "SCALE = 3")
     assert [start_again(), start_again()] == [(418, "compiled"), (418, "loaded")]
-    assert sorted(tiny.glob("__pycache__/*")) == kept and len(kept) == 2
+    assert sorted(tiny.glob("__pycache__/*")) == kept and len(kept) == 1
 
 
 def test_each_signature_has_its_own_code_and_a_file_cut_short_is_replaced(tiny):

@@ -23,15 +23,6 @@ def clip_unit(u: Any) -> Array:
 def kernel(function: _Function) -> _Function:
     """Compile a function of plain loops, and keep the machine code between runs."""
     # Imported here so that reading a file does not load the compiler.
-    from numba import njit
+    from tailcast._numerics.compiler import compiled
 
-    from tailcast._numerics.kernel_cache import keep_compiled
-
-    # Sums may be reordered and products fused, which lets loops vectorise; NaN and infinity keep their meaning.
-    relaxed = {"reassoc", "contract", "arcp", "nsz"}
-    # Numba gives each caller its own optimised copy of a kernel, all under one name, and the first copy loaded serves
-    # everyone. The copies round differently, so results would depend on what a process had compiled or run before.
-    # Inlining leaves no copies.
-    compiled = njit(error_model="numpy", fastmath=relaxed, forceinline=True)(function)
-    keep_compiled(compiled)
-    return cast(_Function, compiled)
+    return cast(_Function, compiled(function))

@@ -15,11 +15,12 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any, cast
+from typing import Any
 
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.extending import is_jitted
 
@@ -28,9 +29,8 @@ _DEFINES_KERNEL = re.compile(rb"\n *@kernel\b")
 
 def keep_compiled(dispatcher: Any) -> None:
     """Give one compiled function this cache; no setting of numba's changes. With nowhere to write, it gets none."""
-    if is_jitted(dispatcher):
-        with suppress(RuntimeError, OSError):
-            cast(Any, dispatcher)._cache = _KernelCache(dispatcher.py_func)
+    with suppress(RuntimeError, OSError):
+        dispatcher._cache = _KernelCache(dispatcher.py_func)
 
 
 class _KernelCache(FunctionCache):
@@ -39,6 +39,11 @@ class _KernelCache(FunctionCache):
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         self._cache_file: Any = _KernelFiles(Path(self.cache_path), function)
+
+    def load_overload(self, signature: Any, target: Any) -> Any:
+        # Numba would first import all that it knows how to compile. Machine code needs only the memory manager.
+        rtsys.initialize(target)
+        return self._load_overload(signature, target)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         # A full disk costs the next run its compilation, and this one nothing.
@@ -94,7 +99,7 @@ class _KernelFiles:
 @cache
 def _kernel_sources(package: str) -> str:
     """A checksum of the package's files that define kernels, and of the two that say how they are compiled."""
-    texts = [Path(__file__).with_name(name).read_bytes() for name in ("__init__.py", Path(__file__).name)]
+    texts = [Path(__file__).with_name(name).read_bytes() for name in ("compiler.py", Path(__file__).name)]
     for root in getattr(sys.modules[package], "__path__", ()):
         for folder, _, names in sorted(os.walk(root)):
             modules = sorted(name for name in names if name.endswith(".py") and not name.startswith("."))

@@ -6,7 +6,7 @@ than our likelihoods do. Here yesterday's optimum and curvature start today's fi
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,9 @@ Objective = Callable[[Array], tuple[float, Array]]
 #: The search stops when the next step promises less log-likelihood than this.
 TOLERANCE = 1e-7
 MAX_STEPS = 300
+#: A step is taken if it gains this share of what it promised. Otherwise it is shortened, up to ``MAX_TRIALS`` times.
+SUFFICIENT_RISE = 1e-4
+MAX_TRIALS = 25
 
 
 @dataclass(frozen=True)
@@ -53,32 +56,35 @@ def maximise(
     gradient = scores.sum(axis=1)
     if not np.isfinite(loglik + gradient.sum()):
         return Optimum(point, -np.inf, np.eye(len(point)), False)
-    fresh = curvature is None
-    if curvature is None:
-        curvature = _outer_product(scores)
+    fresh, step = curvature is None, np.empty(len(point))
+    curvature = outer_product(scores) if curvature is None else curvature.copy()
     for _ in range(MAX_STEPS):
-        step, gain = _constrained_step(curvature, gradient, region.rows, region.limits, point)
+        gain = constrained_step(curvature, gradient, region.rows, region.limits, point, step)
         if abs(gain) < tolerance:
             return Optimum(point, loglik, curvature, True)
         found = _line_search(objective, point, loglik, step, gain)
         if found is None:
             if fresh:
                 break
-            curvature, fresh = _outer_product(scores), True
+            curvature, fresh = outer_product(scores), True
             continue
         moved, loglik, scores = found
         new_gradient = scores.sum(axis=1)
-        curvature = _bfgs(curvature, moved - point, gradient - new_gradient)
+        update_curvature(curvature, moved - point, gradient - new_gradient)
         point, gradient, fresh = moved, new_gradient, False
     return Optimum(point, loglik, curvature, False)
 
 
-def best_of(optima: list[Optimum]) -> Optimum:
+_Optimum = TypeVar("_Optimum", bound=Optimum)
+
+
+def best_of(optima: list[_Optimum]) -> _Optimum:
     """The highest optimum, preferring those that converged."""
     return max(optima, key=lambda optimum: (optimum.converged, optimum.loglik))
 
 
-def _outer_product(scores: Array) -> Array:
+def outer_product(scores: Array) -> Array:
+    """A curvature to start from."""
     product = scores @ scores.T
     return product + np.diag(1e-6 * np.diag(product) + 1e-6)
 
@@ -89,11 +95,11 @@ def _line_search(
     if not gain > 0:
         return None
     length = 1.0
-    for _ in range(25):
+    for _ in range(MAX_TRIALS):
         trial = point + length * step
         value, scores = objective(trial)
         rise = value - loglik
-        if rise >= 1e-4 * length * gain:
+        if rise >= SUFFICIENT_RISE * length * gain:
             return trial, value, scores
         vertex = 0.5 * gain * length / (gain * length - rise) if np.isfinite(rise) else 0.0
         length *= max(vertex, 0.1)
@@ -101,30 +107,33 @@ def _line_search(
 
 
 @kernel
-def _bfgs(curvature: Array, move: Array, fall: Array) -> Array:
-    """Powell's damping keeps the matrix positive definite where the likelihood is not concave."""
+def update_curvature(curvature: Array, move: Array, fall: Array) -> None:
+    """BFGS, in place. Powell's damping keeps the matrix positive definite where the likelihood is not concave."""
     size = len(move)
-    pushed = np.zeros(size)
+    pushed = np.empty(size)
     expected = seen = 0.0
     for i in range(size):
+        total = 0.0
         for j in range(size):
-            pushed[i] += curvature[i, j] * move[j]
-        expected += pushed[i] * move[i]
+            total += curvature[i, j] * move[j]
+        pushed[i] = total
+        expected += total * move[i]
         seen += fall[i] * move[i]
     share = 1.0 if seen >= 0.2 * expected else 0.8 * expected / (expected - seen)
     seen = share * seen + (1 - share) * expected
-    damped = share * fall + (1 - share) * pushed
-    updated = curvature.copy()
     for i in range(size):
+        damped = share * fall[i] + (1 - share) * pushed[i]
         for j in range(size):
-            updated[i, j] += damped[i] * damped[j] / seen - pushed[i] * pushed[j] / expected
-    return updated
+            gained = damped * (share * fall[j] + (1 - share) * pushed[j])
+            curvature[i, j] += gained / seen - pushed[i] * pushed[j] / expected
 
 
 @kernel
-def _solve(system: Array) -> Array:
-    """Gaussian elimination on an augmented matrix. A singular system gives NaN where LAPACK would raise."""
-    size = len(system)
+def _solve(system: Array, size: int, solution: Array) -> None:
+    """Gaussian elimination on the first ``size`` rows of an augmented matrix, whose column ``size`` is the right side.
+
+    A singular system gives NaN where LAPACK would raise.
+    """
     for i in range(size):
         pivot = i
         for row in range(i + 1, size):
@@ -135,33 +144,38 @@ def _solve(system: Array) -> Array:
         for row in range(size):
             if row != i:
                 factor = system[row, i] / system[i, i]
-                for column in range(i, size + 1):
+                for column in range(size + 1):
                     system[row, column] -= factor * system[i, column]
-    solution = np.empty(size)
+                system[row, i] = 0.0
     for i in range(size):
         solution[i] = system[i, size] / system[i, i]
-    return solution
 
 
 @kernel
-def _constrained_step(
-    curvature: Array, gradient: Array, rows: Array, limits: Array, point: Array
-) -> tuple[Array, float]:
-    """The top of the quadratic model inside the region (a primal active-set method), and its slope."""
+def constrained_step(curvature: Array, gradient: Array, rows: Array, limits: Array, point: Array, step: Array) -> float:
+    """Fill ``step`` with the way to the top of the quadratic model inside the region, and return its slope.
+
+    This is a primal active-set method.
+    """
     size = len(point)
-    step = np.zeros(size)
-    active = np.zeros(size, np.int64)
+    system, solution, active = np.empty((2 * size, 2 * size + 1)), np.empty(2 * size), np.empty(size, np.int64)
     held = 0
+    for i in range(size):
+        step[i] = 0.0
     for _ in range(10 * size):
-        system = np.zeros((size + held, size + held + 1))
+        unknowns = size + held
         for i in range(size):
-            system[i, -1] = gradient[i]
+            slope = gradient[i]
             for j in range(size):
                 system[i, j] = curvature[i, j]
-                system[i, -1] -= curvature[i, j] * step[j]
-            for k in range(held):
+                slope -= curvature[i, j] * step[j]
+            system[i, unknowns] = slope
+        for k in range(held):
+            for i in range(unknowns + 1):
+                system[size + k, i] = 0.0
+            for i in range(size):
                 system[i, size + k] = system[size + k, i] = rows[active[k], i]
-        solution = _solve(system)
+        _solve(system, unknowns, solution)
         length, blocking = 1.0, -1
         for row in range(len(rows)):
             approach, slack = 0.0, limits[row]
@@ -185,4 +199,7 @@ def _constrained_step(
             break
         held -= 1
         active[released] = active[held]
-    return step, (gradient * step).sum()
+    gain = 0.0
+    for i in range(size):
+        gain += gradient[i] * step[i]
+    return gain

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from tailcast import __version__
+from tailcast._startup import compiling_announced, spare_the_collector
 from tailcast.cli._options import COUNT, dialect_options, portfolio_options
 from tailcast.errors import FitError, InputError
 
@@ -56,7 +57,8 @@ def backtest(**options: Any) -> None:
     """
     from tailcast.cli._backtest import run
 
-    run(**options)
+    with compiling_announced():
+        run(**options)
 
 
 @tailcast.command()
@@ -80,7 +82,8 @@ def forecast(**options: Any) -> None:
         restore = partial(stream.reconfigure, encoding=stream.encoding, errors=stream.errors)
         click.get_current_context().call_on_close(restore)
         stream.reconfigure(encoding="utf-8", errors=stream.errors)
-    run(**options)
+    with compiling_announced():
+        run(**options)
 
 
 @tailcast.command()
@@ -158,6 +161,8 @@ def fetch(names: tuple[str, ...], mirror: str | None) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line. The exit status is 0 when done, 2 for bad input or usage, and 1 otherwise."""
+    if arguments is None:
+        spare_the_collector()
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A Windows console cannot show every asset's name.

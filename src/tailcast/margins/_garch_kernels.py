@@ -16,31 +16,36 @@ NAMES = ("mu", "ar1", "ma1", "omega", "alpha1", "gamma1", "beta1", "nu", "skew")
 MU, AR, MA, OMEGA, ALPHA, GAMMA, BETA, NU, TILT = range(len(NAMES))
 
 
-@kernel
+#: The rows of scratch space that :func:`fill_scores` needs. The first three are the shocks' derivatives.
+_SHOCK, _VARIANCE, _Z, _BY_Z, SCRATCH_ROWS = range(OMEGA, OMEGA + 5)
+
+
 def filter_path(y: Array, theta: Array) -> tuple[Array, Array]:
     """Shocks for each row, and variances for each row and the day after."""
-    mu, ar, ma, omega, alpha, gamma, beta = (
-        theta[0],
-        theta[1],
-        theta[2],
-        theta[3],
-        theta[4],
-        theta[5],
-        theta[6],
-    )
-    size = len(y)
-    shocks, variances = np.empty(size), np.empty(size + 1)
-    shock = y[0] - mu
-    shocks[0], total = shock, shock**2
-    for t in range(1, size):
-        shock = y[t] - mu - ar * (y[t - 1] - mu) - ma * shock
-        shocks[t] = shock
-        total += shock**2
-    variance = variances[0] = total / size
-    for t in range(size):
-        variance = omega + (alpha + gamma * (shocks[t] < 0)) * shocks[t] ** 2 + beta * variance
-        variances[t + 1] = variance
+    shocks, variances = np.empty(len(y)), np.empty(len(y) + 1)
+    _fill_path(y, theta, shocks, variances)
     return shocks, variances
+
+
+def loglik_and_scores(y: Array, theta: Array) -> tuple[float, Array]:
+    """The log-likelihood, and each row's derivatives by the nine parameters, shape (9, rows)."""
+    scores = np.empty((len(NAMES), len(y)))
+    return fill_scores(y, theta, np.empty((SCRATCH_ROWS, len(y))), scores), scores
+
+
+@kernel
+def _fill_path(y: Array, theta: Array, shocks: Array, variances: Array) -> None:
+    mu, ar, ma = theta[MU], theta[AR], theta[MA]
+    omega, alpha, gamma, beta = theta[OMEGA], theta[ALPHA], theta[GAMMA], theta[BETA]
+    shock = before = total = 0.0
+    for t in range(len(y)):
+        shock = shocks[t] = y[t] - mu - ar * before - ma * shock
+        before = y[t] - mu
+        total += shock * shock
+    variance = variances[0] = total / len(y)
+    for t in range(len(y)):
+        shock = shocks[t]
+        variance = variances[t + 1] = omega + (alpha + gamma * (shock < 0)) * shock * shock + beta * variance
 
 
 @kernel
@@ -50,19 +55,19 @@ def _digamma(x: float) -> float:
     while x < 10:
         total -= 1 / x
         x += 1
-    f = 1 / x**2
+    f = 1 / (x * x)
     return total + math.log(x) - 0.5 / x - f * (1 / 12 - f * (1 / 120 - f * (1 / 252 - f / 240)))
 
 
 @kernel
-def law_terms(z: Array, nu: float, tilt: float) -> Array:
-    """Rows: the log density at ``z``, and its derivatives by ``z``, ``nu`` and ``tilt``."""
-    terms = np.zeros((4, len(z)))
+def _law_terms(z: Array, nu: float, tilt: float, by_z: Array, by_nu: Array, by_tilt: Array) -> float:
+    """The sum of the log densities at ``z``. Their derivatives fill the last three arguments."""
+    total = 0.0
     if nu == math.inf:
         for t in range(len(z)):
-            terms[0, t] = -0.5 * (z[t] ** 2 + math.log(2 * math.pi))
-            terms[1, t] = -z[t]
-        return terms
+            total -= 0.5 * (z[t] * z[t] + math.log(2 * math.pi))
+            by_z[t], by_nu[t], by_tilt[t] = -z[t], 0.0, 0.0
+        return total
     peak, shift, spread = standardisation(nu, tilt)
     log_peak_by_nu = (_digamma((nu + 1) / 2) - _digamma(nu / 2) - 1 / (nu - 2)) / 2
     shift_by_nu = shift * (log_peak_by_nu + 1 / (nu - 2) - 1 / (nu - 1))
@@ -71,77 +76,89 @@ def law_terms(z: Array, nu: float, tilt: float) -> Array:
     spread_by_tilt = (3 * tilt - shift * shift_by_tilt) / spread
     constant, left, right = math.log(peak * spread), 1 / (1 - tilt), 1 / (1 + tilt)
     for t in range(len(z)):
-        side = 1.0 if spread * z[t] + shift >= 0 else -1.0
+        value = z[t]
+        side = 1.0 if spread * value + shift >= 0 else -1.0
         narrowing = right if side > 0 else left
-        x = (spread * z[t] + shift) * narrowing
+        x = (spread * value + shift) * narrowing
         log_kernel = log(1 + x * x / (nu - 2))
         pull = -(nu + 1) * x / (nu - 2 + x * x)
-        terms[0, t] = constant - (nu + 1) / 2 * log_kernel
-        terms[1, t] = pull * spread * narrowing
-        terms[2, t] = (
+        total += constant - (nu + 1) / 2 * log_kernel
+        by_z[t] = pull * spread * narrowing
+        by_nu[t] = (
             log_peak_by_nu
             + spread_by_nu / spread
             - log_kernel / 2
-            + pull * ((spread_by_nu * z[t] + shift_by_nu) * narrowing - x / (2 * (nu - 2)))
+            + pull * ((spread_by_nu * value + shift_by_nu) * narrowing - x / (2 * (nu - 2)))
         )
-        terms[3, t] = spread_by_tilt / spread + pull * narrowing * (spread_by_tilt * z[t] + shift_by_tilt - side * x)
-    return terms
+        by_tilt[t] = spread_by_tilt / spread + pull * narrowing * (spread_by_tilt * value + shift_by_tilt - side * x)
+    return total
 
 
 @kernel
-def _shock_slopes(y: Array, shocks: Array, mu: float, ar: float, ma: float) -> Array:
-    """The derivatives of each shock by ``mu``, ``ar`` and ``ma``."""
-    slopes = np.zeros((3, len(y)))
-    by_mu, by_ar, by_ma = -1.0, 0.0, 0.0
-    slopes[0, 0] = by_mu
-    for t in range(1, len(y)):
-        by_mu = ar - 1 - ma * by_mu
-        by_ar = mu - y[t - 1] - ma * by_ar
-        by_ma = -shocks[t - 1] - ma * by_ma
-        slopes[0, t], slopes[1, t], slopes[2, t] = by_mu, by_ar, by_ma
-    return slopes
-
-
-@kernel
-def loglik_and_scores(y: Array, theta: Array) -> tuple[float, Array]:
-    """The log-likelihood, and each row's derivatives by the nine parameters, shape (9, rows)."""
-    alpha, gamma, beta = theta[ALPHA], theta[GAMMA], theta[BETA]
+def _recursions(y: Array, theta: Array, scratch: Array, slopes: Array) -> None:
+    """The path with its derivatives: the variances' go to ``slopes``, and all else to ``scratch``."""
+    mu, ar, ma = theta[MU], theta[AR], theta[MA]
+    omega, alpha, gamma, beta = theta[OMEGA], theta[ALPHA], theta[GAMMA], theta[BETA]
     size = len(y)
-    shocks, variances = filter_path(y, theta)
-    precision = 1 / np.sqrt(variances[:size])
-    z = shocks * precision
-    terms = law_terms(z, theta[NU], theta[TILT])
-    slopes = _shock_slopes(y, shocks, theta[MU], theta[AR], theta[MA])
+    shock, shock_by_mu, shock_by_ar, shock_by_ma = y[0] - mu, -1.0, 0.0, 0.0
     # The first variance is the mean squared shock, so it too moves with the mean's parameters.
-    by_mu = by_ar = by_ma = by_omega = by_alpha = by_gamma = by_beta = loglik = 0.0
+    variance = by_mu = by_ar = by_ma = by_omega = by_alpha = by_gamma = by_beta = 0.0
     for t in range(size):
-        by_mu += 2 * shocks[t] * slopes[0, t] / size
-        by_ar += 2 * shocks[t] * slopes[1, t] / size
-        by_ma += 2 * shocks[t] * slopes[2, t] / size
-        loglik += terms[0, t] + log(precision[t])
-    scores = np.empty((len(theta), size))
+        if t:
+            shock_by_mu = ar - 1 - ma * shock_by_mu
+            shock_by_ar = mu - y[t - 1] - ma * shock_by_ar
+            shock_by_ma = -shock - ma * shock_by_ma
+            shock = y[t] - mu - ar * (y[t - 1] - mu) - ma * shock
+        scratch[_SHOCK, t], scratch[MU, t], scratch[AR, t], scratch[MA, t] = (
+            shock,
+            shock_by_mu,
+            shock_by_ar,
+            shock_by_ma,
+        )
+        variance += shock * shock
+        by_mu += shock * shock_by_mu
+        by_ar += shock * shock_by_ar
+        by_ma += shock * shock_by_ma
+    variance, by_mu, by_ar, by_ma = variance / size, 2 * by_mu / size, 2 * by_ar / size, 2 * by_ma / size
     for t in range(size):
-        per_shock = terms[1, t] * precision[t]
-        per_variance = -0.5 * (1 + terms[1, t] * z[t]) * precision[t] ** 2
-        scores[MU, t] = per_variance * by_mu + per_shock * slopes[0, t]
-        scores[AR, t] = per_variance * by_ar + per_shock * slopes[1, t]
-        scores[MA, t] = per_variance * by_ma + per_shock * slopes[2, t]
-        scores[OMEGA, t] = per_variance * by_omega
-        scores[ALPHA, t] = per_variance * by_alpha
-        scores[GAMMA, t] = per_variance * by_gamma
-        scores[BETA, t] = per_variance * by_beta
-        scores[NU, t] = terms[2, t]
-        scores[TILT, t] = terms[3, t]
-        fall = min(shocks[t], 0.0)
-        response = 2 * (alpha * shocks[t] + gamma * fall)
-        by_mu = response * slopes[0, t] + beta * by_mu
-        by_ar = response * slopes[1, t] + beta * by_ar
-        by_ma = response * slopes[2, t] + beta * by_ma
+        scratch[_VARIANCE, t], slopes[MU, t], slopes[AR, t], slopes[MA, t] = variance, by_mu, by_ar, by_ma
+        slopes[OMEGA, t], slopes[ALPHA, t], slopes[GAMMA, t], slopes[BETA, t] = by_omega, by_alpha, by_gamma, by_beta
+        shock = scratch[_SHOCK, t]
+        fall = min(shock, 0.0)
+        response = alpha * shock + gamma * fall
+        by_mu = 2 * response * scratch[MU, t] + beta * by_mu
+        by_ar = 2 * response * scratch[AR, t] + beta * by_ar
+        by_ma = 2 * response * scratch[MA, t] + beta * by_ma
         by_omega = 1 + beta * by_omega
-        by_alpha = shocks[t] ** 2 + beta * by_alpha
-        by_gamma = fall**2 + beta * by_gamma
-        by_beta = variances[t] + beta * by_beta
-    return loglik, scores
+        by_alpha = shock * shock + beta * by_alpha
+        by_gamma = fall * fall + beta * by_gamma
+        by_beta = variance + beta * by_beta
+        variance = omega + response * shock + beta * variance
+
+
+@kernel
+def fill_scores(y: Array, theta: Array, scratch: Array, scores: Array) -> float:
+    """:func:`loglik_and_scores` in the caller's arrays. All but the recursions is in loops that vectorise."""
+    _recursions(y, theta, scratch, scores)
+    shocks, variances, z, by_z = scratch[_SHOCK], scratch[_VARIANCE], scratch[_Z], scratch[_BY_Z]
+    # Each of these takes the row of something that is no longer needed, so that more stays in the processor's cache.
+    precisions, per_shock, per_variance = variances, by_z, shocks
+    loglik = 0.0
+    for t in range(len(y)):
+        precision = precisions[t] = 1 / math.sqrt(variances[t])
+        z[t] = shocks[t] * precision
+        loglik += log(precision)
+    loglik += _law_terms(z, theta[NU], theta[TILT], by_z, scores[NU], scores[TILT])
+    for t in range(len(y)):
+        per_variance[t] = -0.5 * (1 + by_z[t] * z[t]) * precisions[t] * precisions[t]
+        per_shock[t] = by_z[t] * precisions[t]
+    for i in range(OMEGA):
+        for t in range(len(y)):
+            scores[i, t] = per_variance[t] * scores[i, t] + per_shock[t] * scratch[i, t]
+    for i in range(OMEGA, NU):
+        for t in range(len(y)):
+            scores[i, t] *= per_variance[t]
+    return loglik
 
 
 def run_forward(theta: Array, mean: Array | float, variance: Array | float, innovations: Array) -> Array:

@@ -5,20 +5,35 @@ moves ``1 / nu``. In those coordinates every constraint is linear, and the likel
 """
 
 import math
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tailcast._numerics import Array, kernel
-from tailcast._numerics.optimise import Optimum, Region, best_of, maximise
-from tailcast.margins._garch_kernels import ALPHA, AR, BETA, GAMMA, MA, MU, NU, OMEGA, TILT, loglik_and_scores
+from tailcast._numerics import Array, kernel, optimise
+from tailcast._numerics.optimise import Optimum, Region, best_of, constrained_step, outer_product, update_curvature
+from tailcast.margins._garch_kernels import (
+    ALPHA,
+    AR,
+    BETA,
+    GAMMA,
+    MA,
+    MU,
+    NAMES,
+    NU,
+    OMEGA,
+    SCRATCH_ROWS,
+    TILT,
+    fill_scores,
+)
 from tailcast.margins._law_kernels import downside_variance
 
 #: The cap on persistence when stationarity is imposed; rugarch uses the same.
 MAX_PERSISTENCE = 0.999
 NU_BOUNDS = (2.05, 500.0)
 
+_COUNT = len(NAMES)
 _LOW = np.array([-10, -0.999, -0.999, 1e-9, 0, 0, 0, 1 / NU_BOUNDS[1], -0.95])
 _HIGH = np.array([10, 0.999, 0.999, 100, 2, 2, 1, 1 / NU_BOUNDS[0], 0.95])
 
@@ -26,6 +41,16 @@ _HIGH = np.array([10, 0.999, 0.999, 100, 2, 2, 1, 1 / NU_BOUNDS[0], 0.95])
 _ARMA_STARTS = (0.0, 0.5, -0.5, 0.9)
 #: Pairs of (ARCH weight, GARCH weight).
 _VARIANCE_STARTS = ((0.06, 0.92), (0.2, 0.6), (0.02, 0.975))
+
+
+@dataclass(frozen=True)
+class GarchOptimum(Optimum):
+    #: The kernels' full vector at the point.
+    theta: Array
+
+    @property
+    def has_unit_root(self) -> bool:
+        return bool(max(abs(self.theta[AR]), abs(self.theta[MA])) > _HIGH[AR] - 1e-6)
 
 
 class Search:
@@ -40,10 +65,6 @@ class Search:
             persistence = np.isin(self.free, (ALPHA, GAMMA, BETA)).astype(float)
             self.region = self.region.cut(persistence, MAX_PERSISTENCE)
 
-    def parameters(self, point: Array) -> Array:
-        """The kernels' full vector at a point of the search."""
-        return _chart(point, self.free)[0]
-
     def on_bound(self, point: Array) -> list[int]:
         """The positions of the parameters that an edge of the search holds in place."""
         low, high = _LOW[self.free], _HIGH[self.free]
@@ -51,70 +72,149 @@ class Search:
         # With leverage the coordinates are alpha1 and alpha1 + gamma1, and the second's edge is gamma1's bound.
         return [int(place) for place in self.free[edge]]
 
-    def run(self, y: Array, start: Optimum | None) -> Optimum:
-        objective = partial(_objective, y, self.free)
+    def run(self, y: Array, start: Optimum | None) -> GarchOptimum:
         if start is not None:
-            warm = maximise(objective, start.point, self.region, start.curvature)
+            warm = self.climb(y, start.point, start.curvature)
             if warm.converged:
                 return warm
-        optima = [maximise(objective, point, self.region) for point in self._starts(y)]
+        optima = [self.climb(y, point) for point in self.starts(y)]
         # Where the ridge meets a unit root the likelihood can spike, by fitting a trend to the first shock.
-        inside = [optimum for optimum in optima if optimum.converged and not self._has_unit_root(optimum)]
+        inside = [optimum for optimum in optima if optimum.converged and not optimum.has_unit_root]
         return best_of(inside or optima)
 
-    def _has_unit_root(self, optimum: Optimum) -> bool:
-        return bool(np.abs(self.parameters(optimum.point)[[AR, MA]]).max() > _HIGH[AR] - 1e-6)
+    def climb(self, y: Array, start: Array, curvature: Array | None = None) -> GarchOptimum:
+        """What :func:`~tailcast._numerics.optimise.maximise` would find, without a return to Python at each step."""
+        point, theta, slopes = start.copy(), np.zeros(_COUNT), np.empty((_COUNT, _COUNT))
+        scratch, scores = np.empty((SCRATCH_ROWS, len(y))), np.empty((_COUNT, len(y)))
+        advance = partial(
+            _advance, y, self.free, self.region.rows, self.region.limits, point, theta, slopes, scratch, scores
+        )
+        steps_left, fresh = optimise.MAX_STEPS, curvature is None
+        curvature = np.eye(len(point)) if curvature is None else curvature.copy()
+        while True:
+            if fresh:
+                if advance(curvature, 0)[0] == -math.inf:
+                    return GarchOptimum(point, -math.inf, curvature, False, theta)
+                curvature = outer_product(slopes[self.free] @ scores)
+            loglik, converged, steps = advance(curvature, steps_left)
+            steps_left -= steps + 1
+            if converged or steps_left <= 0 or (fresh and not steps):
+                return GarchOptimum(point, loglik, curvature, converged, theta)
+            fresh = True
 
-    def _starts(self, y: Array) -> list[Array]:
+    def starts(self, y: Array) -> Array:
+        points = self._starts.copy()
+        points[:, MU] = min(max(y.mean(), _LOW[MU]), _HIGH[MU])
+        return points
+
+    @cached_property
+    def _starts(self) -> Array:
         combinations = [(0.0, weights) for weights in _VARIANCE_STARTS]
         if self._arma:
             combinations += [(root, _VARIANCE_STARTS[0]) for root in _ARMA_STARTS[1:]]
-        starts = []
-        for root, (arch, garch) in combinations:
-            point = np.zeros(len(_LOW))
-            point[[MU, AR, MA]] = np.clip(y.mean(), _LOW[MU], _HIGH[MU]), root, -root
-            point[[OMEGA, BETA, NU]] = 1 - arch - garch, garch, 1 / 7
+        points = np.zeros((len(combinations), _COUNT))
+        for point, (root, (arch, garch)) in zip(points, combinations, strict=True):
+            point[[AR, MA, OMEGA, BETA, NU]] = root, -root, 1 - arch - garch, garch, 1 / 7
             point[[ALPHA, GAMMA]] = arch / 2 if self._leverage else arch
-            starts.append(point[self.free])
-        return starts
+        return points[:, self.free]
 
 
 @kernel
-def _chart(point: Array, free: NDArray[np.int64]) -> tuple[Array, Array]:
-    """The full vector, and in each row its derivatives by one coordinate."""
-    theta, slopes = np.zeros(len(_LOW)), np.eye(len(_LOW))
+def chart(point: Array, free: NDArray[np.int64], theta: Array, slopes: Array) -> None:
+    """Fill ``theta`` with the full vector, and each row of ``slopes`` with its derivatives by one coordinate."""
+    leverage = skewed = False
+    for i in range(_COUNT):
+        theta[i] = 0.0
+        for j in range(_COUNT):
+            slopes[i, j] = i == j
     for i in range(len(free)):
         theta[free[i]] = point[i]
-    nu = 1 / theta[NU] if NU in free else math.inf
-    theta[NU] = nu
-    slopes[NU, NU] = -(nu**2)
-    if GAMMA in free:
-        tilt = theta[TILT]
-        down = downside_variance(nu, tilt)
-        rise, fall = theta[ALPHA] / (1 - down), theta[GAMMA] / down
-        theta[ALPHA], theta[GAMMA] = rise, fall - rise
-        slopes[ALPHA, ALPHA], slopes[ALPHA, GAMMA] = 1 / (1 - down), -1 / (1 - down)
-        slopes[GAMMA, GAMMA] = 1 / down
-        if TILT in free:
-            step = 1e-7
-            by_nu = (downside_variance(1 / (1 / nu - step), tilt) - down) / -step
-            by_tilt = (downside_variance(nu, tilt + step) - down) / step
-            for row, change in ((NU, by_nu), (TILT, by_tilt)):
-                slopes[row, ALPHA] = change * rise / (1 - down)
-                slopes[row, GAMMA] = -change * (fall / down + rise / (1 - down))
-    return theta, slopes
+        leverage |= free[i] == GAMMA
+        skewed |= free[i] == TILT
+    inverse_nu, tilt = theta[NU], theta[TILT]
+    theta[NU] = nu = 1 / inverse_nu
+    slopes[NU, NU] = -nu * nu if inverse_nu else 0.0
+    if not leverage:
+        return
+    down, step = 0.5, 1e-7
+    by_nu = by_tilt = 0.0
+    # One call in a loop, because each call is compiled in full: at the point, and a step away in each direction.
+    for moved in range(3 if skewed else 0):
+        value = downside_variance(1 / (inverse_nu - step * (moved == 1)), tilt + step * (moved == 2))
+        if moved == 0:
+            down = value
+        elif moved == 1:
+            by_nu = (down - value) / step
+        else:
+            by_tilt = (value - down) / step
+    rise, fall = theta[ALPHA] / (1 - down), theta[GAMMA] / down
+    theta[ALPHA], theta[GAMMA] = rise, fall - rise
+    slopes[ALPHA, ALPHA], slopes[ALPHA, GAMMA], slopes[GAMMA, GAMMA] = 1 / (1 - down), -1 / (1 - down), 1 / down
+    alpha_by_down, gamma_by_down = rise / (1 - down), -fall / down - rise / (1 - down)
+    slopes[NU, ALPHA], slopes[NU, GAMMA] = by_nu * alpha_by_down, by_nu * gamma_by_down
+    slopes[TILT, ALPHA], slopes[TILT, GAMMA] = by_tilt * alpha_by_down, by_tilt * gamma_by_down
 
 
 @kernel
-def _objective(y: Array, free: NDArray[np.int64], point: Array) -> tuple[float, Array]:
-    """The log-likelihood, and its scores by the search's coordinates."""
-    theta, slopes = _chart(point, free)
-    loglik, scores = loglik_and_scores(y, theta)
-    charted = np.zeros((len(free), len(y)))
+def _fill_gradient(scores: Array, slopes: Array, free: NDArray[np.int64], gradient: Array) -> bool:
+    """By the search's coordinates. Says whether it is finite."""
+    finite = True
     for i in range(len(free)):
-        for j in range(len(theta)):
-            slope = slopes[free[i], j]
-            if slope != 0:
-                for t in range(len(y)):
-                    charted[i, t] += slope * scores[j, t]
-    return loglik, charted
+        total = 0.0
+        for j in range(_COUNT):
+            if slopes[free[i], j] != 0:
+                for t in range(scores.shape[1]):
+                    total += slopes[free[i], j] * scores[j, t]
+        gradient[i] = total
+        finite &= math.isfinite(total)
+    return finite
+
+
+@kernel
+def _advance(
+    y: Array,
+    free: NDArray[np.int64],
+    rows: Array,
+    limits: Array,
+    point: Array,
+    theta: Array,
+    slopes: Array,
+    scratch: Array,
+    scores: Array,
+    curvature: Array,
+    most_steps: int,
+) -> tuple[float, bool, int]:
+    """Move ``point``, its ``theta`` and ``curvature`` uphill, until they arrive or no step rises.
+
+    Returns the log-likelihood, whether it is the maximum, and the steps taken. ``slopes`` and ``scores`` are left as at
+    the last trial. The start is reached as if by a step of no length, so that the likelihood is compiled only once.
+    """
+    size = len(point)
+    trial, trial_theta = np.empty(size), np.empty(len(theta))
+    step, fall, gradient, trial_gradient = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    for i in range(size):
+        step[i] = gradient[i] = 0.0
+    loglik, gain, length, steps, trials = -math.inf, 0.0, 1.0, 0, 0
+    while trials < optimise.MAX_TRIALS:
+        for i in range(size):
+            trial[i] = point[i] + length * step[i]
+        chart(trial, free, trial_theta, slopes)
+        value = fill_scores(y, trial_theta, scratch, scores)
+        rise = value - loglik if _fill_gradient(scores, slopes, free, trial_gradient) else math.nan
+        if not rise >= optimise.SUFFICIENT_RISE * length * gain:
+            vertex = 0.5 * gain * length / (gain * length - rise)
+            length, trials = length * (vertex if vertex > 0.1 else 0.1), trials + 1
+            continue
+        for i in range(size):
+            step[i], point[i] = trial[i] - point[i], trial[i]
+            fall[i], gradient[i] = gradient[i] - trial_gradient[i], trial_gradient[i]
+        for i in range(_COUNT):
+            theta[i] = trial_theta[i]
+        if loglik > -math.inf:
+            update_curvature(curvature, step, fall)
+            steps += 1
+        loglik, length, trials = value, 1.0, 0
+        gain = constrained_step(curvature, gradient, rows, limits, point, step)
+        if steps == most_steps or not gain >= optimise.TOLERANCE:
+            return loglik, steps < most_steps and abs(gain) < optimise.TOLERANCE, steps
+    return loglik, False, steps

@@ -12,7 +12,7 @@ def standardisation(nu: float, tilt: float) -> tuple[float, float, float]:
         return 1 / math.sqrt(2 * math.pi), 0.0, 1.0
     peak = math.exp(math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2)) / math.sqrt(math.pi * (nu - 2))
     shift = 4 * tilt * peak * (nu - 2) / (nu - 1)
-    return peak, shift, math.sqrt(1 + 3 * tilt**2 - shift**2)
+    return peak, shift, math.sqrt(1 + 3 * tilt * tilt - shift * shift)
 
 
 @kernel
@@ -40,9 +40,10 @@ def t_tail(x: float, nu: float, peak: float) -> tuple[float, float]:
         return 0.5 * math.erfc(abs(x) / math.sqrt(2)), peak * math.exp(-x * x / 2)
     share = x * x / (nu - 2 + x * x)
     density = peak * math.exp((nu + 1) / 2 * math.log((nu - 2) / (nu - 2 + x * x)))
-    if share > 3 / (nu + 5):
-        return density * abs(x) / nu * _beta_fraction(nu / 2, 0.5, 1 - share), density
-    return 0.5 - density * abs(x) * _beta_fraction(0.5, nu / 2, share), density
+    far = share > 3 / (nu + 5)
+    a, b, point = (nu / 2, 0.5, 1 - share) if far else (0.5, nu / 2, share)
+    mass = density * abs(x) * _beta_fraction(a, b, point)
+    return (mass / nu if far else 0.5 - mass), density
 
 
 @kernel
@@ -63,7 +64,7 @@ def downside_variance(nu: float, tilt: float) -> float:
     width = 1 + abs(tilt)
     edge = shift / width
     mass, density = t_tail(edge, nu, peak)
-    first = -density * (nu - 2 + edge**2) / (nu - 1)
+    first = -density * (nu - 2 + edge * edge) / (nu - 1)
     second = mass + edge * first * (nu - 1) / (nu - 2)
-    longer = width * (width**2 * second - 2 * width * shift * first + shift**2 * mass) / spread**2
+    longer = width * (width * (width * second - 2 * shift * first) + shift * shift * mass) / (spread * spread)
     return longer if tilt < 0 else 1 - longer

@@ -109,9 +109,8 @@ class Garch:
         optimum = self._search.run(values / scale, warm)
         if not math.isfinite(optimum.loglik):
             raise FitError(f"the GARCH likelihood of {series_name(series)} is not finite at any start")
-        theta = self._search.parameters(optimum.point) * parameter_units(scale)
-        loglik = optimum.loglik - len(values) * math.log(scale)
-        return GarchFit(self, loglik, optimum.converged, theta, values, index_of(series), optimum)
+        theta = optimum.theta * parameter_units(scale)
+        return GarchFit(self, optimum.converged, theta, values, index_of(series), optimum)
 
     def filter(self, series: Any, params: Mapping[str, float] | pd.Series) -> GarchFit:
         """Run the model through a series at fixed parameters.

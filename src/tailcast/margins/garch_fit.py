@@ -1,7 +1,7 @@
 """A GARCH margin at given parameters, filtered through a series."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from tailcast.margins.garch import Garch
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class GarchFit(Likelihood):
     r"""A :class:`Garch` at given parameters, filtered through a series.
 
@@ -82,12 +82,19 @@ class GarchFit(Likelihood):
     """
 
     spec: "Garch"
-    loglik: float
     converged: bool
-    _theta: Array = field(repr=False)
-    _values: Array = field(repr=False)
-    _index: pd.Index | None = field(repr=False)
-    _optimum: Optimum | None = field(repr=False)
+    _theta: Array
+    _values: Array
+    _index: pd.Index | None
+    _optimum: Optimum | None
+
+    def __repr__(self) -> str:
+        return f"GarchFit(spec={self.spec!r}, loglik={self.loglik!r}, converged={self.converged!r})"
+
+    @cached_property
+    def loglik(self) -> float:  # type: ignore[override]
+        """The log-likelihood."""
+        return float(self.law.logpdf(self.innovations).sum() - np.log(self._path[1][:-1]).sum() / 2)
 
     @property
     def nobs(self) -> int:
@@ -225,6 +232,4 @@ def parameter_units(scale: float) -> Array:
 
 
 def filtered(spec: "Garch", theta: Array, series: Any, converged: bool, optimum: Optimum | None) -> GarchFit:
-    values = finite_vector(series, at_least=2)
-    loglik = kernels.loglik_and_scores(values, theta)[0]
-    return GarchFit(spec, loglik, converged, theta, values, index_of(series), optimum)
+    return GarchFit(spec, converged, theta, finite_vector(series, at_least=2), index_of(series), optimum)

@@ -129,7 +129,7 @@ class StudentT:
     @property
     def downside_variance(self) -> float:
         """``E[z^2; z < 0]``, the weight of the leverage term in a GJR model's persistence."""
-        return downside_variance(float(self.nu), self.tilt)
+        return downside_variance(float(self.nu), self.tilt) if self.tilt else 0.5
 
     def logpdf(self, z: Any) -> Array:
         """The log of the density.

@@ -4,11 +4,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy import signal
 
 from tailcast._numerics import Array
 from tailcast.errors import InputError
-from tailcast.margins._garch_kernels import run_forward
+from tailcast.margins._garch_kernels import filter_path, run_forward
 from tailcast.margins._series import varying_returns
 from tailcast.margins.laws import Normal
 
@@ -60,9 +59,13 @@ class Ewma:
             It also has ``next_variance``, the variance of the day after the sample.
         """
         values = varying_returns(series)
-        first = np.mean(values**2)
-        later, _ = signal.lfilter([1 - self.decay], [1, -self.decay], values**2, zi=[self.decay * first])
-        return EwmaFit(self, values / np.sqrt(np.append(first, later[:-1])), float(later[-1]))
+        _, variances = filter_path(values, self._theta)
+        return EwmaFit(self, values / np.sqrt(variances[:-1]), float(variances[-1]))
+
+    @property
+    def _theta(self) -> Array:
+        """The same recursion as a GARCH model's parameters."""
+        return np.array([0, 0, 0, 0, 1 - self.decay, 0, self.decay], dtype=float)
 
 
 @dataclass(frozen=True)
@@ -95,5 +98,4 @@ class EwmaFit:
         return replace(self.spec.fit(series), converged=self.converged)
 
     def simulate(self, innovations: Array) -> Array:
-        decay = self.spec.decay
-        return run_forward(np.array([0, 0, 0, 0, 1 - decay, 0, decay]), 0.0, self.next_variance, innovations)
+        return run_forward(self.spec._theta, 0.0, self.next_variance, innovations)

@@ -1,6 +1,7 @@
 """Descriptive statistics and tests of returns and residuals."""
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,13 @@ def _varying(series: Any, at_least: int) -> Any:
     if values.min() == values.max():
         raise InputError(f"{series_name(series)} is constant")
     return values
+
+
+def _as_tuple(test: Callable[..., Any], values: Any, **options: Any) -> tuple[Any, ...]:
+    """statsmodels 0.15 warns unless it is told which form of result to give, and 0.14 cannot be told."""
+    if "result_object" in inspect.signature(test).parameters:
+        options["result_object"] = False
+    return test(values, **options)
 
 
 def moments(series: Any) -> pd.Series:
@@ -127,8 +135,8 @@ def adf(series: Any, lags: int | None = None) -> TestResult:
     """
     values = _varying(series, 20)
     lags = int((len(values) - 1) ** (1 / 3)) if lags is None else lags
-    result = adfuller(values, maxlag=lags, regression="ct", autolag=None, result_object=True)
-    return TestResult(float(result.statistic), float(result.pvalue))
+    statistic, pvalue, *_ = _as_tuple(adfuller, values, maxlag=lags, regression="ct", autolag=None)
+    return TestResult(float(statistic), float(pvalue))
 
 
 def ljung_box(series: Any, lags: int = 10) -> TestResult:
@@ -192,8 +200,8 @@ def arch_lm(series: Any, lags: int = 10) -> TestResult:
     statistic 57.52, p-value 0.000
     """
     values = _varying(series, 2 * lags + 2)
-    result = het_arch((values - values.mean()) / values.std(), nlags=lags, result_object=True)
-    return TestResult.chi_squared(result.lm, lags)
+    statistic, *_ = _as_tuple(het_arch, (values - values.mean()) / values.std(), nlags=lags)
+    return TestResult.chi_squared(statistic, lags)
 
 
 def uniformity(u: Any) -> TestResult:

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from arch.univariate import christoffersen_independence, kupiec_pof
+from arch import univariate
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -19,11 +19,13 @@ def test_equals_rugarch(tail):
         assert (ours.statistic, ours.pvalue) == pytest.approx((theirs[f"{name}.LRstat"], theirs[f"{name}.LRp"]))
 
 
+@pytest.mark.skipif(not hasattr(univariate, "kupiec_pof"), reason="arch has these tests from version 9")
 @given(st.integers(0, 1000))
 def test_equals_arch(seed):
     returns, var = np.random.default_rng(seed).normal(size=800), np.full(800, 1.6)
-    assert kupiec(-returns > var, 0.95).statistic == pytest.approx(kupiec_pof(returns, var, 0.05).stat, abs=1e-8)
-    assert independence(-returns > var).statistic == pytest.approx(christoffersen_independence(returns, var).stat)
+    hits = -returns > var
+    assert kupiec(hits, 0.95).statistic == pytest.approx(univariate.kupiec_pof(returns, var, 0.05).stat, abs=1e-8)
+    assert independence(hits).statistic == pytest.approx(univariate.christoffersen_independence(returns, var).stat)
 
 
 @pytest.mark.parametrize(

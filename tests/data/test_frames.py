@@ -71,7 +71,7 @@ FORMS = {
     "long with volume": lambda t: long(t, "Close").assign(Volume=7),
     "long by categories": lambda t: long(t).astype({"Symbol": "category"}),
     "stacked": lambda t: t.stack(),
-    "stacked fields": lambda t: bars(t).stack().swaplevel(),
+    "stacked fields": lambda t: bars(t).stack(future_stack=True).swaplevel(),
 }
 
 

@@ -232,7 +232,7 @@ CASES = {
     "an empty column": (NO_CCC, THREE[["AAA", "BBB"]], "empty.*CCC"),
     "an empty asset under two rows": (two_rows(NO_CCC), THREE[["AAA", "BBB"]], "empty.*CCC"),
     "an empty asset in a long file": (
-        NO_CCC.stack().rename_axis(["date", "ticker"]).rename("close"),
+        NO_CCC.stack(future_stack=True).rename_axis(["date", "ticker"]).rename("close"),
         THREE[["AAA", "BBB"]],
         "empty.*CCC",
     ),

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from arch import arch_model
-from arch.univariate import GARCH, MAMean
+from arch import arch_model, univariate
 from support import indices, rates
 
 import tailcast as tc
@@ -26,7 +25,10 @@ def test_fractions_give_the_fit_that_arch_finds_in_percent():
     [
         ArchMargin.of(vol="EGARCH", o=1, dist="t"),
         ArchMargin.of(mean="AR", lags=3, dist="ged"),
-        ArchMargin(lambda y: MAMean(y, 1, volatility=GARCH())),
+        pytest.param(
+            ArchMargin(lambda y: univariate.MAMean(y, 1, volatility=univariate.GARCH())),
+            marks=pytest.mark.skipif(not hasattr(univariate, "MAMean"), reason="arch has this mean from version 9"),
+        ),
     ],
 )
 def test_any_arch_model_rolls_and_forecasts(margin):

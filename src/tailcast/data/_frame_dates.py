@@ -29,7 +29,7 @@ def dated(table: pd.DataFrame, kind: str) -> pd.DataFrame:
         table = table.reset_index(allow_duplicates=True)
     in_columns, counters = {}, []
     for position, (label, column) in enumerate(table.items()):
-        if (dates := _dates(pd.Index(column), label, kind)) is not None:
+        if (dates := _dates(pd.Index(column, dtype=column.dtype), label, kind)) is not None:
             in_columns[position] = dates
         elif all(map(_ROW_NUMBER.fullmatch, _words(label))) and _counts_rows(column):
             counters.append(position)

@@ -16,7 +16,7 @@ REFERENCE = Path(__file__).parent / "reference"
 
 def reference(name):
     path = REFERENCE / name
-    return json.loads(path.read_text()) if path.suffix == ".json" else pd.read_csv(path)
+    return json.loads(path.read_bytes()) if path.suffix == ".json" else pd.read_csv(path)
 
 
 @cache

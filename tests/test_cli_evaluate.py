@@ -100,6 +100,7 @@ def test_running_out_of_memory_ends_plainly(monkeypatch, capsys):
     assert capsys.readouterr().err.startswith("Error: out of memory")
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows reports a closed pipe as an invalid argument")
 def test_a_closed_pipe_ends_quietly():
     reader, writer = os.pipe()
     os.close(reader)

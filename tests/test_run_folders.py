@@ -38,7 +38,8 @@ def computed(monkeypatch):
 
 
 def contents(folder=Path()):
-    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+    # Windows lets nobody read a lock that is held.
+    return {path: path.is_file() and path.suffix != ".lock" and path.read_bytes() for path in folder.rglob("*")}
 
 
 def put(*names, text="mine"):

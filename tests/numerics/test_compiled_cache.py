@@ -107,6 +107,7 @@ def test_each_signature_has_its_own_code_and_a_file_cut_short_is_replaced(tiny):
     assert [start_again(), start_again()] == [(204, "compiled"), (204, "loaded")]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="HOME does not move the user's cache folder")
 def test_the_cache_moves_out_of_a_package_that_cannot_be_written_and_then_is_done_without(tiny, monkeypatch):
     # A file in a folder's place stops even the superuser.
     (tiny / "__pycache__").touch()

@@ -65,4 +65,5 @@ parts:
       - file: book/reference/performance
       - file: book/reference/teaching
       - file: book/reference/contributing
+      - file: book/reference/publishing
       - file: book/reference/bibliography

@@ -11,7 +11,7 @@ import nbformat
 import pytest
 
 SITE = chapters.ROOT / "_build" / "html"
-NAMES = re.findall(r"(?:root|file): (\S+)", (chapters.ROOT / "_toc.yml").read_text())
+NAMES = re.findall(r"(?:root|file): (\S+)", (chapters.ROOT / "_toc.yml").read_text(encoding="utf-8"))
 RAW_MARKUP = re.compile(r"\{(glue|cite|doc|eq|class)[a-z:]*\}|\$\$|\\(frac|sigma|text)|\*\*\w+\*\*")
 
 
@@ -49,4 +49,5 @@ def test_a_downloaded_chapter_has_no_markup_of_the_book(name):
 
 def test_a_downloaded_chapter_runs_in_another_folder(tmp_path):
     notebook = nbformat.read(SITE / "_sources" / "book/findings/scorecard.ipynb", as_version=4)
-    assert all(cell.outputs for cell in chapters.code_cells(nbclient.execute(notebook, cwd=tmp_path)))
+    _install, *cells = chapters.code_cells(nbclient.execute(notebook, cwd=tmp_path))
+    assert cells and all(cell.outputs for cell in cells)

@@ -1,12 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 from support import rates
 
 import tailcast as tc
 from tailcast._resources import TABLES
-from tailcast.forecasting import caviar
+from tailcast.forecasting import _caviar_search
 
 
 def test_the_concentrated_score_is_the_mean_fz0_score():
@@ -14,9 +14,24 @@ def test_the_concentrated_score_is_the_mean_fz0_score():
     path = [2.0]
     for loss in losses[:-1]:
         path.append(b @ [1, max(-loss, 0), max(loss, 0), path[-1]])
-    score, ratio = caviar._score(b, losses, 2.0, 0.95)
+    score, ratio = _caviar_search.score(b, losses, 0.95, np.full(501, 2.0))
     scores = [tc.backtests.fz0_loss(losses, path, c * ratio * np.array(path), 0.95).mean() for c in (0.99, 1, 1.01)]
     assert score == pytest.approx(scores[1]) and np.argmin(scores) == 1
+
+
+@pytest.mark.parametrize("start", [(0.03, 0.06, 0.14, 0.95), (0.3, 0.5, 1.95, 0.6)])
+@pytest.mark.parametrize("level", [0.95, 0.99])
+def test_the_compiled_search_ends_where_scipys_does(start, level):
+    losses, path = rates(1000).iloc[:, 0].to_numpy() / 0.005, np.full(1001, 2.0)
+    theirs = optimize.minimize(
+        lambda b: _caviar_search.score(b, losses, level, path)[0],
+        start,
+        method="Nelder-Mead",
+        bounds=optimize.Bounds(_caviar_search.LOW, _caviar_search.HIGH),
+        options={"xatol": _caviar_search.WEIGHT_TOLERANCE, "fatol": _caviar_search.SCORE_TOLERANCE},
+    )
+    ours = _caviar_search.descend(np.array(start), losses, level, path)
+    np.testing.assert_allclose(ours, [*theirs.x, theirs.fun], atol=1e-6)
 
 
 def test_caviar_recovers_a_simulated_var_and_es():

@@ -18,6 +18,16 @@ def test_centre_is_the_rescaled_gaussian_kernel_estimate():
     np.testing.assert_allclose(law.cdf(grid), 0.1 + 0.8 * (slow - slow[0]) / (slow[-1] - slow[0]), atol=2e-5)
 
 
+def test_the_tails_are_those_of_the_fitted_gpds():
+    law, chances = SemiParametric().fit(Z), np.geomspace(1e-9, 0.099, 50)
+    for sign, gpd, u in ((-1, law.lower, chances), (1, law.upper, 1 - chances)):
+        theirs = stats.genpareto(gpd.shape, gpd.threshold, gpd.scale).isf(chances / gpd.fraction)
+        np.testing.assert_allclose(law.ppf(u), sign * theirs, rtol=1e-7)
+        np.testing.assert_allclose(law.cdf(sign * theirs), u, rtol=1e-10)
+    assert np.isnan([law.cdf(np.nan), law.ppf(np.nan)]).all()
+    assert list(law.cdf([-np.inf, np.inf])) == [1e-12, 1 - 1e-12] and list(law.ppf([-3, 3])) == list(law.ppf([0, 1]))
+
+
 def test_it_recovers_the_law():
     law, levels = SemiParametric().fit(stats.t.rvs(5, size=100_000, random_state=2)), [0.001, 0.01, 0.3, 0.95, 0.999]
     np.testing.assert_allclose(law.ppf(levels), stats.t.ppf(levels, 5), rtol=0.05)

@@ -5,9 +5,9 @@ from copy import copy
 
 import numpy as np
 from scipy import special
-from scipy.stats import qmc
 
 from tailcast._numerics import Array, Seed, clip_unit
+from tailcast._numerics.sobol import sobol_points
 
 
 class Noise:
@@ -31,12 +31,8 @@ class Noise:
         """Shape (width, paths)."""
         if (width, day) not in self._uniforms:
             rng = np.random.default_rng([self._entropy, width, day])
-            if self._quasi:
-                points = qmc.Sobol(width, rng=rng).random_base2((self.paths - 1).bit_length())
-                draws = rng.permutation(points[: self.paths]).T
-            else:
-                draws = rng.random((width, self.paths))
-            self._uniforms[width, day] = np.ascontiguousarray(clip_unit(draws))
+            draws = sobol_points(width, self.paths, rng) if self._quasi else rng.random((width, self.paths))
+            self._uniforms[width, day] = clip_unit(draws)
         return self._uniforms[width, day]
 
     def normals(self, width: int, day: int = 0) -> Array:

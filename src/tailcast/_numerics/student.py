@@ -2,87 +2,130 @@
 
 SciPy's exact functions take most of a daily simulation's time. With ``x`` a t quantile and ``s`` the normal
 score of the same probability, ``y = sqrt(nu log(1 + x^2 / nu))`` is nearly ``s``, so ``y / s`` is a very
-smooth function. It is interpolated from SciPy at a few points for each ``nu``. For ``nu >= 2`` the
+smooth function, both of ``s`` and of ``nu``. It is interpolated from SciPy's values on a grid. For ``nu >= 2`` the
 relative error is below 1e-9 over the clipped unit interval.
 """
 
 import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from scipy import special
 
 from tailcast._numerics import Array, kernel
-from tailcast._numerics.elementary import expm1, log1p
+from tailcast._numerics.arrays import flat
+from tailcast._numerics.elementary import exp, expm1, log1p
 
 #: The largest normal score served: a little beyond that of the clip.
 _REACH = 7.5
+#: Its square is still finite.
+_HUGE = 1e150
+_TERMS = 28
+_DEGREES = np.arange(float(_TERMS))
 
 
-def _interpolation(size: int) -> tuple[Array, Array]:
-    """Chebyshev nodes on (-1, 1), and the matrix that turns values there into coefficients."""
-    nodes = chebyshev.chebpts1(size)
-    return nodes, np.linalg.inv(chebyshev.chebvander(nodes, size - 1)).astype(float)
+def _powers_of_chebyshev() -> Array:
+    columns = np.eye(_TERMS)
+    for k in range(2, _TERMS):
+        columns[:, k] = 2 * np.roll(columns[:, k - 1], 1) - columns[:, k - 2]
+    return columns
 
 
-_NODES, _FIT = _interpolation(28)
-_SCORES = (_NODES + 1) * _REACH / 2
+_ANGLES = np.pi * (_DEGREES + 0.5) / _TERMS
+#: Chebyshev nodes on (0, 1), and the matrix that turns values there into coefficients.
+_NODES = (1 + np.cos(_ANGLES)) / 2
+_FIT = np.cos(np.outer(_DEGREES, _ANGLES)) * np.where(_DEGREES == 0, 1, 2)[:, None] / _TERMS
+#: Turns those coefficients into the ones of plain powers, which take half the work. Their decay keeps this accurate.
+_TO_POWERS = _powers_of_chebyshev()
+_SCORES = _REACH * _NODES
 _TAILS = special.ndtr(-_SCORES)
-_WIDE_NODES, _WIDE_FIT = _interpolation(48)
-_WIDE_TAILS = special.ndtr(-np.abs(_WIDE_NODES) * _REACH)
+
+
+class _Series:
+    """The coefficients, for any ``nu``, of a function whose ``values`` at ``_SCORES`` SciPy can give.
+
+    A search asks for a new ``nu`` at every step, so the coefficients are themselves a series in ``sqrt(2 / nu)``.
+    """
+
+    def __init__(self, values: Callable[[Any], Array]) -> None:
+        self._values = values
+
+    def __call__(self, nu: float) -> Array:
+        if nu < 2:
+            return _TO_POWERS @ (_FIT @ self._values(nu))
+        return np.cos(_DEGREES * math.acos(2 * math.sqrt(2 / nu) - 1)).dot(self._table)
+
+    @cached_property
+    def _table(self) -> Array:
+        return (_FIT @ self._values(2 / _NODES[:, None] ** 2) @ _FIT.T) @ _TO_POWERS.T
+
+
+def _t_tails(nu: Any) -> Array:
+    """The t tail probabilities where ``y`` takes the values of ``_SCORES``."""
+    return special.stdtr(nu, -np.sqrt(nu * np.expm1(_SCORES**2 / nu)))
+
+
+_y_over_score = _Series(lambda nu: np.sqrt(nu * np.log1p(special.stdtrit(nu, _TAILS) ** 2 / nu)) / _SCORES)
+_score_over_y = _Series(lambda nu: -special.ndtri(_t_tails(nu)) / _SCORES)
+_log_tail_over_bell = _Series(lambda nu: np.log(_t_tails(nu)) + _SCORES**2 / 2)
+_log_low_chi2 = _Series(lambda nu: np.log(2 * special.gammaincinv(nu / 2, _TAILS) / nu))
+_log_high_chi2 = _Series(lambda nu: np.log(2 * special.gammainccinv(nu / 2, _TAILS) / nu))
 
 
 @kernel
-def _series(coefficients: Array, x: Array) -> Array:
-    """Clenshaw's recurrence, four degrees at a pass. The points are in the inner loop, so that it vectorises."""
-    near, far = np.zeros(len(x)), np.zeros(len(x))
-    for degree in range(len(coefficients) - 4, -1, -4):
-        c0, c1, c2, c3 = coefficients[degree : degree + 4]
-        for i in range(len(x)):
-            twice = 2 * x[i]
-            b3 = c3 - far[i] + twice * near[i]
-            b2 = c2 - near[i] + twice * b3
-            far[i] = c1 - b3 + twice * b2
-            near[i] = c0 - b2 + twice * far[i]
-    for i in range(len(x)):
-        near[i] -= x[i] * far[i]
-    return near
+def _series_at(coefficients: Array, score: float) -> float:
+    """Horner's rule, in four strands that do not wait for each other. The loop unrolls, so its callers vectorise."""
+    x = score * (2 / _REACH) - 1
+    fourth = (x * x) * (x * x)
+    a = b = c = d = 0.0
+    for k in range(_TERMS - 4, -1, -4):
+        a, b = a * fourth + coefficients[k], b * fourth + coefficients[k + 1]
+        c, d = c * fourth + coefficients[k + 2], d * fourth + coefficients[k + 3]
+    return a + x * (b + x * (c + x * d))
 
 
 @kernel
-def _stretch(coefficients: Array, magnitudes: Array) -> Array:
-    """Multiply values, cut at the reach, by the series at those values."""
-    places = np.empty(len(magnitudes))
-    for i in range(len(places)):
-        places[i] = (_REACH if magnitudes[i] > _REACH else magnitudes[i]) * (2 / _REACH) - 1
-    result = _series(coefficients, places)
-    for i in range(len(places)):
-        result[i] *= _REACH if magnitudes[i] > _REACH else magnitudes[i]
-    return result
-
-
-@kernel
-def _t_values(coefficients: Array, scores: Array, nu: float) -> tuple[Array, Array]:
-    x, log_kernel = np.empty(len(scores)), _stretch(coefficients, np.abs(scores))
-    for i in range(len(x)):
-        log_kernel[i] = log_kernel[i] ** 2 / nu
+def _fill_t_values(coefficients: Array, scores: Array, nu: float, x: Array, log_kernel: Array) -> None:
+    for i in range(len(scores)):
+        size = _REACH if abs(scores[i]) > _REACH else abs(scores[i])
+        y = size * _series_at(coefficients, size)
+        log_kernel[i] = y * y / nu
+    for i in range(len(scores)):
         x[i] = math.copysign(math.sqrt(nu * expm1(log_kernel[i])), scores[i])
-    return x, log_kernel
 
 
 @kernel
-def _normal_scores(coefficients: Array, x: Array, nu: float) -> Array:
-    y = np.empty(len(x))
+def _fill_t_cdf(coefficients: Array, x: Array, nu: float, u: Array) -> None:
+    # Three short loops overlap their iterations better than one long one.
     for i in range(len(x)):
-        y[i] = math.sqrt(nu * log1p(x[i] ** 2 / nu)) if not abs(x[i]) > 1e150 else _REACH
-    return np.copysign(_stretch(coefficients, y), x)
+        y = math.sqrt(nu * log1p(x[i] * x[i] / nu))
+        u[i] = _REACH if y > _REACH or abs(x[i]) > _HUGE else y
+    for i in range(len(x)):
+        u[i] = _series_at(coefficients, u[i]) - u[i] * u[i] / 2
+    for i in range(len(x)):
+        tail = exp(u[i])
+        u[i] = tail if x[i] < 0 else 1 - tail
+
+
+@kernel
+def _fill_series(coefficients: Array, scores: Array, values: Array) -> None:
+    for i in range(len(scores)):
+        values[i] = _series_at(coefficients, abs(scores[i]))
+
+
+def _evaluated(coefficients: Array, scores: Array) -> Array:
+    values = np.empty(len(scores))
+    _fill_series(coefficients, scores, values)
+    return values
 
 
 def t_with_log_kernel(scores: Array, nu: float) -> tuple[Array, Array]:
     """The t quantiles ``x`` at these normal scores, and ``log(1 + x^2 / nu)``, which densities need."""
-    ratios = np.sqrt(nu * np.log1p(special.stdtrit(nu, _TAILS) ** 2 / nu)) / _SCORES
-    x, log_kernel = _t_values(_FIT @ ratios, np.ravel(scores), float(nu))
-    return x.reshape(np.shape(scores)), log_kernel.reshape(np.shape(scores))
+    x, log_kernel = np.empty(np.shape(scores)), np.empty(np.shape(scores))
+    _fill_t_values(_y_over_score(nu), flat(scores), float(nu), x.ravel(), log_kernel.ravel())
+    return x, log_kernel
 
 
 def t_from_normal(scores: Array, nu: float) -> Array:
@@ -92,19 +135,23 @@ def t_from_normal(scores: Array, nu: float) -> Array:
 
 def normal_from_t(x: Array, nu: float) -> Array:
     """The normal scores of these t values."""
-    nodes = np.sqrt(nu * np.expm1(_SCORES**2 / nu))
-    ratios = -special.ndtri(special.stdtr(nu, -nodes)) / _SCORES
-    return _normal_scores(_FIT @ ratios, np.ravel(x), float(nu)).reshape(np.shape(x))
+    y = np.minimum(np.sqrt(nu * np.log1p(np.square(np.minimum(np.abs(flat(x)), _HUGE)) / nu)), _REACH)
+    return np.copysign((y * _evaluated(_score_over_y(nu), y)).reshape(np.shape(x)), x)
+
+
+def t_cdf(x: Array, nu: float) -> Array:
+    """The t distribution function."""
+    u = np.empty(np.shape(x))
+    _fill_t_cdf(_log_tail_over_bell(nu), flat(x), float(nu), u.ravel())
+    return u
 
 
 def chi2_from_normal(scores: Array, nu: float) -> Array:
     """The chi-squared quantiles at a vector of normal scores."""
-    half = len(_WIDE_NODES) // 2
-    lower, upper = (
-        special.gammaincinv(nu / 2, _WIDE_TAILS[:half]),
-        special.gammainccinv(nu / 2, _WIDE_TAILS[half:]),
-    )
-    return 2 * np.exp(_series(_WIDE_FIT @ np.log(np.concatenate([lower, upper])), scores / _REACH))
+    vector = flat(scores)
+    low, high = _evaluated(_log_low_chi2(nu), vector), _evaluated(_log_high_chi2(nu), vector)
+    # Quicker than np.where, which mispredicts a branch on every second draw.
+    return nu * np.exp(high + (vector < 0) * (low - high))
 
 
 def t_log_constant(nu: float, dim: int = 1) -> float:

@@ -24,7 +24,10 @@ class Sample:
 
     @classmethod
     def of(cls, data: Any, *, ranks: bool = False) -> Self:
-        values = np.atleast_2d(np.asarray(data, dtype=float))
+        # A frame's own conversion is many times quicker than NumPy's.
+        values = (
+            data.to_numpy(dtype=float) if isinstance(data, pd.DataFrame) else np.atleast_2d(np.asarray(data, float))
+        )
         if values.ndim != 2 or values.shape[1] < 2:
             raise InputError(f"a copula needs a column for each of two or more assets, not shape {values.shape}")
         columns, index = (data.columns, data.index) if isinstance(data, pd.DataFrame) else (None, None)
@@ -43,22 +46,28 @@ class Sample:
     @classmethod
     def to_fit(cls, data: Any, *, ranks: bool) -> Self:
         """Also refuses samples that no copula density can describe."""
-        sample = cls.of(data, ranks=ranks)
+        sample = data if isinstance(data, cls) else cls.of(data, ranks=ranks)
         dim, rows = sample.u.shape
         if rows < max(MIN_ROWS, dim + 1):
             raise InputError(f"{rows} rows are too few to fit a copula of {dim} assets")
-        centred = sample.u - sample.u.mean(axis=1, keepdims=True)
-        products = centred @ centred.T
-        sizes = np.sqrt(products.diagonal())
-        if sizes.min() < 1e-12:
-            raise InputError(f"column {sample.names[int(sizes.argmin())]} is constant")
-        likeness = np.abs(products / sizes / sizes[:, None] - np.eye(dim))
-        if likeness.max() > 1 - 1e-7:
-            first, second = sorted(divmod(int(likeness.argmax()), dim))
-            raise InputError(
-                f"columns {sample.names[first]} and {sample.names[second]} move in lockstep; drop one of them"
-            )
+        centred = sample.u - sample.u.sum(axis=1, keepdims=True) / rows
+        products = centred.dot(centred.T)
+        squares = products.diagonal()
+        # A quick screen: in a sound sample every pair of different columns is below this bound.
+        if np.count_nonzero(products**2 < (1 - 1e-6) * squares * squares[:, None] - 1e-12) < dim * (dim - 1):
+            sample._refuse_degenerate(products)
         return sample
+
+    def _refuse_degenerate(self, products: Array) -> None:
+        sizes = np.sqrt(products.diagonal())
+        if not np.isfinite(sizes).all():
+            raise InputError(f"column {self.names[int(np.isfinite(sizes).argmin())]} holds a missing value")
+        if sizes.min() < 1e-12:
+            raise InputError(f"column {self.names[int(sizes.argmin())]} is constant")
+        likeness = np.abs(products / sizes / sizes[:, None] - np.eye(len(sizes)))
+        if likeness.max() > 1 - 1e-7:
+            first, second = sorted(divmod(int(likeness.argmax()), len(sizes)))
+            raise InputError(f"columns {self.names[first]} and {self.names[second]} move in lockstep; drop one of them")
 
     @property
     def names(self) -> list[str]:

@@ -3,20 +3,35 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
-from tailcast._numerics.student import chi2_from_normal, normal_from_t, t_with_log_kernel
-from tailcast.copulas._correlation import as_matrix, joint_constant, most_likely, repaired, unit_diagonal
+from tailcast._numerics.student import chi2_from_normal, t_cdf, t_with_log_kernel
+from tailcast.copulas._correlation import (
+    TOLERANCE,
+    as_matrix,
+    cholesky,
+    joint_constant,
+    most_likely,
+    refitted,
+    repaired,
+    unit_diagonal,
+)
 from tailcast.copulas.static import Distribution, Estimate, StaticCopula
-from tailcast.errors import InputError
+from tailcast.errors import FitError, InputError
 
 NU_BOUNDS = (2.0, 200.0)
+#: The spacing in ``1 / nu`` of the three points through which a search lays a parabola.
+_COARSE, _FINE = 0.004, 0.0005
+#: A rise in log-likelihood this small is predicted well enough to compare values of ``nu`` without taking the step.
+_PREDICTABLE = 0.05
+#: An asset that the others explain but for this share of its deviation may be a combination of them.
+_SMALL_PIVOT = 0.1
 
 
 def quantiles_and_offset(scores: Array, nu: float) -> tuple[Array, Array]:
@@ -38,7 +53,7 @@ def base_draws(noise: Noise, dim: int, nu: float, day: int) -> Array:
 
 def to_uniforms(x: Array, nu: float) -> Array:
     """The normal or t distribution function."""
-    return special.ndtr(x if nu == math.inf else normal_from_t(x, nu))
+    return special.ndtr(x) if nu == math.inf else t_cdf(x, nu)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +85,13 @@ class Elliptical(Distribution):
         return offset - 0.5 * (np.linalg.slogdet(self.correlation)[1] + cost)
 
     def _draw(self, noise: Noise, day: int) -> Array:
-        x = np.linalg.cholesky(self.correlation) @ base_draws(noise, self.dim, self.nu, day)
-        return to_uniforms(x, self.nu)
+        return to_uniforms(self._factor.dot(base_draws(noise, self.dim, self.nu, day)), self.nu)
+
+    @cached_property
+    def _factor(self) -> Array:
+        if (factor := cholesky(self.correlation)) is None:
+            raise FitError("the correlation matrix is not positive definite")
+        return factor
 
     def _vector(self) -> Array:
         return self._rho if self.nu == math.inf else np.append(self._rho, self.nu)
@@ -153,8 +173,8 @@ class Gaussian(_EllipticalCopula):
     def _maximise(self, u: Array, start: Elliptical | None) -> Estimate:
         x, offset = quantiles_and_offset(special.ndtri(u), math.inf)
         guess, notes = repaired(unit_diagonal(x @ x.T))
-        matrix, loglik = most_likely(x, math.inf, guess)
-        return Estimate(Elliptical(matrix, math.inf), loglik + offset.sum(), notes)
+        best = most_likely(x, math.inf, guess)
+        return Estimate(Elliptical(best.matrix, math.inf), best.loglik + offset.sum(), notes)
 
     def _from_tau(self, tau: Array, u: Array) -> Estimate:
         matrix, notes = repaired(np.sin(np.pi / 2 * tau))
@@ -213,20 +233,24 @@ class Student(_EllipticalCopula):
             raise InputError(f"nu must be finite and at least 1, not {nu}")
         return Elliptical(as_matrix(correlation, dim), float(nu))
 
-    def _maximise(self, u: Array, start: Elliptical | None, max_nu: float = NU_BOUNDS[1]) -> Estimate:
+    def _maximise(self, u: Array, start: Elliptical | None) -> Estimate:
         scores = special.ndtri(u)
-        matrix, notes = repaired(unit_diagonal(scores @ scores.T))
-        if start is not None:
-            matrix = start.correlation
+        matrix = start.correlation if start else repaired(unit_diagonal(scores @ scores.T))[0]
 
-        @cache
-        def profile(nu: float) -> Estimate:
+        def climb(nu: float, tolerance: float) -> tuple[float, float]:
+            """The log-likelihood reached at this ``nu``, and the rise that is left."""
             nonlocal matrix
-            x, offset = quantiles_and_offset(scores, nu)
-            matrix, loglik = most_likely(x, nu, matrix)
-            return Estimate(Elliptical(matrix, nu), loglik + offset.sum(), notes)
+            x, log_kernel = t_with_log_kernel(scores, nu)
+            matrix, loglik, promise = (refitted if start else most_likely)(x, nu, matrix, tolerance)
+            return loglik + x.shape[1] * joint_constant(nu, len(x)) + (nu + 1) / 2 * float(log_kernel.sum()), promise
 
-        return profile(best_nu(lambda nu: profile(nu).loglik, start.nu if start else None, max_nu))
+        guess, tolerance = (start.nu, _PREDICTABLE) if start else (None, 10 * TOLERANCE)
+        nu = best_nu(lambda nu: sum(climb(nu, tolerance)), guess)
+        loglik, _ = climb(nu, TOLERANCE)
+        law = Elliptical(matrix, nu)
+        # The simulation needs the factor anyway, and it shows whether the sample can be close to singular.
+        singular = min(law._factor.diagonal().tolist()) < _SMALL_PIVOT
+        return Estimate(law, loglik, repaired(unit_diagonal(scores @ scores.T))[1] if singular else ())
 
     def _from_tau(self, tau: Array, u: Array) -> Estimate:
         matrix, notes = repaired(np.sin(np.pi / 2 * tau))
@@ -238,18 +262,31 @@ class Student(_EllipticalCopula):
         return Estimate(Elliptical(matrix, nu), loglik(nu), notes)
 
 
-def best_nu(loglik: Callable[[float], float], guess: float | None, max_nu: float = NU_BOUNDS[1]) -> float:
+def best_nu(loglik: Callable[[float], float], guess: float | None) -> float:
     """Maximise over ``1 / nu``, in which the likelihood is close to a parabola."""
-    low, high, step = 1 / max_nu, 1 / NU_BOUNDS[0], 0.004
-    if guess is not None:
-        centre = min(max(1 / guess, low + step), high - step)
-        left, middle, right = (loglik(1 / (centre + move)) for move in (-step, 0, step))
+
+    def by_inverse(inverse: float) -> float:
+        return loglik(1 / inverse)
+
+    bounds = 1 / NU_BOUNDS[1], 1 / NU_BOUNDS[0]
+    peak = _peak(by_inverse, 1 / (guess or 10), _COARSE, *bounds)
+    return float(1 / (peak if guess else _peak(by_inverse, peak, _FINE, *bounds)))
+
+
+def _peak(function: Callable[[float], float], place: float, step: float, low: float, high: float) -> float:
+    """Newton's method on differences, which bisects whenever it would leave the part that must hold the peak."""
+    least, most = low, high
+    for _ in range(30):
+        centre = min(max(place, low + step), high - step)
+        middle, left, right = (function(centre + move) for move in (0, -step, step))
         bend = 2 * middle - left - right
-        if bend > 0:
-            vertex = min(max(centre + step * (right - left) / (2 * bend), low), high)
-            if abs(vertex - centre) <= 2 * step:
-                return 1 / vertex
-    found = optimize.minimize_scalar(
-        lambda inverse: -loglik(1 / inverse), bounds=(low, high), method="bounded", options={"xatol": 1e-6}
-    )
-    return float(1 / found.x)
+        move = step * (right - left) / (2 * bend) if bend > 0 else math.copysign(math.inf, right - left)
+        place = min(max(centre + move, low), high)
+        if abs(place - centre) <= 2 * step:
+            break
+        least, most = (centre, most) if move > 0 else (least, centre)
+        if not least <= place <= most:
+            place = (least + most) / 2
+        if most - least < step:
+            break
+    return place

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from tailcast._numerics import Array, kernel
 from tailcast.copulas._concordance import tau_matrix
@@ -33,7 +33,7 @@ def pseudo_observations(sample: Any) -> Any:
            [0.25, 0.75],
            [0.75, 0.5 ]])
     """
-    ranks = stats.rankdata(sample, axis=0) / (len(sample) + 1)
+    ranks = scipy.stats.rankdata(sample, axis=0) / (len(sample) + 1)
     return pd.DataFrame(ranks, sample.index, sample.columns) if isinstance(sample, pd.DataFrame) else ranks
 
 

@@ -56,7 +56,8 @@ class Distribution(ABC):
     def _names(self, pairs: Sequence[str]) -> list[str]: ...
 
     def _paths(self, noise: Noise, days: int) -> Array:
-        return np.stack([self._draw(noise, day) for day in range(days)], axis=1)
+        draws = [self._draw(noise, day) for day in range(days)]
+        return draws[0][:, None] if days == 1 else np.stack(draws, axis=1)
 
     def _scores(self, u: Array) -> Array:
         """Each observation's derivatives by the parameters, shape (parameters, rows)."""

@@ -53,12 +53,12 @@ class Block:
             noise = Noise(self.draws, self._seed)
             risk, status = np.empty((len(self.dates), len(self.question.levels), 2)), []
             state = None
-            for row, date in enumerate(self.dates):
+            for row in range(len(self.dates)):
                 try:
                     state = self._update(row, state)
                     risk[row] = state._risk(self.question, noise, self.horizon)
                 except (FitError, InputError) as error:
-                    raise type(error)(f"in the window before {day_name(date)}: {error}") from error
+                    raise type(error)(f"in the window before {day_name(self.dates[row])}: {error}") from error
                 status.append(status_of(state.notes))
         return BlockResult(risk, status)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailcast._numerics import Array
+from tailcast._numerics import Array, clip_unit
 from tailcast.copulas import Copula, CopulaFit
 from tailcast.errors import FitError, InputError
 from tailcast.forecasting._soundness import RISKLESS, SELDOM_MOVES, fault_of_fit, fault_of_series, has_no_variance
@@ -15,7 +15,7 @@ from tailcast.forecasting._steady import Steady
 from tailcast.forecasting.model import Window
 from tailcast.margins import Bayesian, Constant, Ewma, GarchFit, Law, Margin, MarginFit
 from tailcast.margins.simple import EwmaFit
-from tailcast.tails import Empirical, Tails
+from tailcast.tails import Empirical, SemiParametricFit, Tails
 
 STAND_IN = "larger of EWMA and historical used"
 
@@ -43,14 +43,19 @@ class Asset:
     def riskless(self) -> bool:
         return isinstance(self.margin, StandIn) and self.margin.riskless
 
+    @property
+    def uniforms(self) -> Array:
+        """The innovations' probability transforms, clipped away from 0 and 1."""
+        u = self.law.cdf(self.margin.innovations)
+        return u if isinstance(self.law, SemiParametricFit) else clip_unit(u)
+
 
 def update_assets(
     window: Window, margin: Margin, tails: Tails | None, previous: list[Asset] | None, due: bool, *, checked: bool
 ) -> list[Asset]:
     assets = []
-    for position, name in enumerate(window.assets):
+    for position, (name, plain) in enumerate(zip(window.assets.tolist(), window.stand_ins, strict=True)):
         series, before = window.series(position), previous[position].estimate if previous else None
-        plain = StandIn(window.returns[:, position], position, window.dates)
         if plain.riskless:
             assets.append(stand_in(name, plain, RISKLESS))
             continue
@@ -59,7 +64,7 @@ def update_assets(
             assets.append(stand_in(name, plain, fault))
             continue
         if before and not due and (filtered := _refiltered(before.margin, series)):
-            estimate = replace(before, margin=filtered)
+            estimate = Estimate(filtered, before.law, before.notes)
         else:
             seeded = margin.with_seed((window.seed << 32) + 2 * position) if isinstance(margin, Bayesian) else margin
             estimate = _estimate(name, series, seeded, tails, before)
@@ -156,7 +161,13 @@ def risky_positions(assets: list[Asset]) -> list[int]:
 
 def by_asset(columns: dict[int, Array], window: Window) -> pd.DataFrame:
     """One column for each asset, by its position, on the last days that all of them cover."""
+    values, names, dates = aligned(columns, window)
+    return pd.DataFrame(values.T, dates, names, copy=False)
+
+
+def aligned(columns: dict[int, Array], window: Window) -> tuple[Array, pd.Index, pd.Index | None]:
+    """The same as an array with a row for each asset, and its labels."""
     rows = min(map(len, columns.values()))
     dates = None if window.dates is None else window.dates[-rows:]
     names = window.assets if len(columns) == len(window.assets) else window.assets[list(columns)]
-    return pd.DataFrame(np.array([column[-rows:] for column in columns.values()]).T, dates, names, copy=False)
+    return np.array([column[-rows:] for column in columns.values()]), names, dates

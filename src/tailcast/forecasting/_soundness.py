@@ -6,6 +6,7 @@ import numpy as np
 
 from tailcast._numerics import Array
 from tailcast.forecasting._stand_in import StandIn
+from tailcast.forecasting._steady import Steady
 from tailcast.margins import Law, MarginFit, Normal
 from tailcast.margins.predictive import PredictiveFit
 from tailcast.tails import SemiParametricFit
@@ -54,7 +55,7 @@ def fault_of_fit(fit: MarginFit, law: Law, plain: StandIn) -> str | None:
     if abs(centre - plain.median) > _FARTHEST_CENTRE * (high - low):
         return "mean follows a jump"
     depth = int(_TAIL * len(plain.ordered))
-    simple = 2 * _NORMAL_REACH * plain.next_volatility, plain.ordered[-1 - depth] - plain.ordered[depth]
+    simple = 2 * _NORMAL_REACH * plain.next_volatility, plain.ordered.item(-1 - depth) - plain.ordered.item(depth)
     if max(-low, high) > max(LARGE_MOVE, MOST_DISAGREEMENT * max(simple) / 2):
         return "volatility overshoots"
     return disagreement("volatility", high - low, simple)
@@ -63,7 +64,7 @@ def fault_of_fit(fit: MarginFit, law: Law, plain: StandIn) -> str | None:
 def fault_of_residuals(z: Array) -> str | None:
     # The t likelihood all but ignores a few huge residuals, so a jump or a collapsed scale leaves them unexplained. A
     # forecast would scale them up by today's volatility, and count the jump twice.
-    return None if z @ z <= MOST_MEAN_SQUARE * len(z) else "moves too large for its volatility"
+    return None if np.dot(z, z) <= MOST_MEAN_SQUARE * len(z) else "moves too large for its volatility"
 
 
 def disagreement(what: str, value: float, simple: tuple[float, float]) -> str | None:
@@ -75,10 +76,11 @@ def disagreement(what: str, value: float, simple: tuple[float, float]) -> str | 
     return None
 
 
-def _tomorrow(fit: Any, law: Law) -> Array:
+def _tomorrow(fit: Any, law: Law) -> list[float]:
     """Roughly, the mean and the 1% and 99% quantiles of tomorrow's return."""
-    innovations = np.append(0.0, law.ppf(_ENDS))
+    innovations = [0.0, *np.asarray(law.ppf(_ENDS)).tolist()]
     # Inverting a mixture takes as long as the forecast itself, and its mean and volatility are near enough.
-    if isinstance(fit, PredictiveFit):
-        return fit.next_mean + fit.next_volatility * innovations
-    return fit.simulate(innovations[None])[0]
+    if isinstance(fit, Steady | PredictiveFit):
+        mean, volatility = fit.next_mean, fit.next_volatility
+        return [mean + volatility * z for z in innovations]
+    return fit.simulate(np.array([innovations]))[0].tolist()

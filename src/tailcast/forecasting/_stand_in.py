@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from scipy import signal, special
+from scipy import special
 
 from tailcast._numerics import Array
 from tailcast.margins import Ewma, Normal
@@ -31,29 +31,27 @@ class StandIn:
     index: pd.Index | None = field(default=None, repr=False)
     converged: ClassVar[bool] = False
     law: ClassVar[Normal] = Normal()
+    ordered: Array = field(init=False, repr=False)
+    median: float = field(init=False, repr=False)
 
-    @cached_property
-    def ordered(self) -> Array:
-        return np.sort(self.values)
-
-    @property
-    def median(self) -> float:
-        return float(self.ordered[len(self.ordered) // 2])
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ordered", np.sort(self.values))
+        object.__setattr__(self, "median", self.ordered.item(len(self.values) // 2))
 
     @property
     def riskless(self) -> bool:
-        return bool(self.ordered[-1] - self.ordered[0] < ROUNDING)
+        return self.ordered.item(-1) - self.ordered.item(0) < ROUNDING
 
     @property
     def unchanged_share(self) -> float:
         """The share of days with the median return, which is zero for a price that seldom moves."""
-        low, high = np.searchsorted(self.ordered, (self.median - ROUNDING, self.median + ROUNDING))
-        return float((high - low) / len(self.values))
+        low, high = self.ordered.searchsorted(self.median - ROUNDING), self.ordered.searchsorted(self.median + ROUNDING)
+        return int(high - low) / len(self.values)
 
     @cached_property
     def next_volatility(self) -> float:
         """EWMA's, about the median. Every day's checks need it, and a weighted sum is quicker than a filter."""
-        return math.sqrt(_weights(len(self.values)) @ (self.values - self.median) ** 2)
+        return math.sqrt(_weights(len(self.values)).dot(np.square(self.values - self.median)))
 
     @property
     def volatility(self) -> pd.Series:
@@ -85,9 +83,9 @@ class StandIn:
         """Each day's EWMA volatility, from the days before it."""
         squares = (self.values - self.median) ** 2
         first = squares.mean()
-        later, _ = signal.lfilter([1 - _DECAY], [1, -_DECAY], squares[:-1], zi=[_DECAY * first])
+        variances = pd.Series(np.append(first, squares[:-1])).ewm(alpha=1 - _DECAY, adjust=False).mean().to_numpy()
         # After a long standstill EWMA's variance is all but zero, and the smallest move would rank as the largest.
-        return np.sqrt(np.maximum(np.append(first, later), max(0.01 * first, ROUNDING**2)))
+        return np.sqrt(np.maximum(variances, max(0.01 * first, ROUNDING**2)))
 
 
 @lru_cache(maxsize=1)

@@ -1,7 +1,7 @@
 """A GARCH fit as forecasts simulate it: with no recursion that explodes, drifts or follows a jump."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
@@ -28,6 +28,20 @@ class Steady:
 
     fit: GarchFit
     law: Law
+    #: Whether the forecast starts from ``mu``, because the ARMA mean is far from it for a day or for ten.
+    mean_strays: bool = field(init=False)
+    next_mean: float = field(init=False)
+    next_volatility: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        mu, ar = self.fit._theta.item(MU), self.fit._theta.item(AR)
+        mean, volatility = self.fit.next_mean, self.fit.next_volatility
+        gap = abs(mean - mu) / volatility
+        gap *= max(1.0, (1 - ar**_DAYS) / (1 - ar) / math.sqrt(_DAYS)) if abs(ar) < 1 else math.sqrt(_DAYS)
+        strays = gap > (MOST_MEAN_AFTER_JUMP if abs(self.innovations.item(-1)) > JUMP else MOST_MEAN)
+        object.__setattr__(self, "mean_strays", bool(strays))
+        object.__setattr__(self, "next_mean", mu if strays else mean)
+        object.__setattr__(self, "next_volatility", volatility)
 
     @property
     def converged(self) -> bool:
@@ -37,21 +51,13 @@ class Steady:
     def innovations(self) -> Array:
         return self.fit.innovations
 
-    @cached_property
-    def mean_strays(self) -> bool:
-        """Whether the forecast starts from ``mu``, because the ARMA mean is far from it for a day or for ten."""
-        mu, ar = self.fit._theta[[MU, AR]]
-        gap = abs(self.fit.next_mean - mu) / self.fit.next_volatility
-        gap *= max(1.0, (1 - ar**_DAYS) / (1 - ar) / math.sqrt(_DAYS)) if abs(ar) < 1 else math.sqrt(_DAYS)
-        return bool(gap > (MOST_MEAN_AFTER_JUMP if abs(self.innovations[-1]) > JUMP else MOST_MEAN))
-
     def refilter(self, series: Any) -> Self:
         return type(self)(self.fit.refilter(series), self.law)
 
     def simulate(self, innovations: Array) -> Array:
-        theta = self.fit._theta if len(innovations) == 1 else self._later_theta
-        mean = theta[MU] if self.mean_strays else self.fit.next_mean
-        return run_forward(theta, mean, self.fit.next_volatility**2, innovations)
+        if len(innovations) == 1:
+            return self.next_mean + self.next_volatility * innovations
+        return run_forward(self._later_theta, self.next_mean, self.next_volatility**2, innovations)
 
     @cached_property
     def _later_theta(self) -> Array:

@@ -5,24 +5,20 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
-from tailcast._numerics import Array, kernel
-from tailcast._numerics.elementary import log
+from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
+from tailcast.forecasting._caviar_search import estimate, var_path
 from tailcast.forecasting._limits import in_chunks
 from tailcast.forecasting._parts import STAND_IN, stand_in_note
 from tailcast.forecasting._soundness import RISKLESS, disagreement, fault_of_residuals, fault_of_series
 from tailcast.forecasting._stand_in import StandIn
 from tailcast.forecasting.measures import sample_risk
 from tailcast.forecasting.model import Due, Question, Refit, RiskModel, Window
-from tailcast.forecasting.portfolio import daily_losses
-from tailcast.forecasting.portfolio_model import AwaitingWeights, PortfolioFit
+from tailcast.forecasting.portfolio_model import AwaitingWeights, PortfolioFit, portfolio_window
 from tailcast.margins._garch_search import MAX_PERSISTENCE
 
-#: The constant, the weights of yesterday's gain and loss, and that of yesterday's VaR, on losses of variance 1.
-_BOUNDS = ((1e-4, 5.0), (0.0, 2.0), (0.0, 2.0), (0.0, 0.999))
-_MEMORIES = (0.95, 0.85, 0.6)
 #: The most that the ES may be, as a multiple of the VaR. A GPD tail with a variance gives less than 2.
 _MOST_RATIO = 3.0
 _NEARLY_ALL = 0.999
@@ -80,65 +76,30 @@ class Caviar(RiskModel):
         return AwaitingWeights(self, Window.of(returns, seed))
 
     def _update(self, window: Window, question: Question, previous: "_CaviarFit | None", due: Due) -> "_CaviarFit":
-        losses = daily_losses(window.returns, question.weights)
-        plain = StandIn(np.log1p(-np.minimum(losses, _NEARLY_ALL)))
+        losses = window.losses(question.weights)
+        if losses.max() < _NEARLY_ALL:
+            (plain,) = portfolio_window(window, question).stand_ins
+        else:
+            plain = StandIn(np.log1p(-np.minimum(losses, _NEARLY_ALL)))
         if fault := RISKLESS if plain.riskless else fault_of_series(plain):
-            return _CaviarFit(losses, 0.0, {}, dict.fromkeys(question.levels, fault), window)
+            return _CaviarFit(losses, 0.0, {}, {}, dict.fromkeys(question.levels, fault), window)
         if previous and previous.params and not due.margins:
             scale, params = previous.scale, previous.params
         else:
             scale = float(losses.std())
-            params = {level: _estimate(losses / scale, level) for level in question.levels}
-        faults = {level: _fault(losses / scale, b, level, plain, scale) for level, b in params.items()}
-        return _CaviarFit(losses, scale, params, {level: fault for level, fault in faults.items() if fault}, window)
+            params = {level: estimate(losses / scale, level) for level in question.levels}
+        scaled = losses / scale
+        paths = {level: var_path(scaled, b, level) for level, b in params.items()}
+        faults = {
+            level: fault
+            for level, b in params.items()
+            if (fault := _fault(scaled, paths[level], b, level, plain, scale))
+        }
+        return _CaviarFit(losses, scale, params, paths, faults, window)
 
 
-@kernel
-def var_path(losses: Array, b: Array, first: float) -> Array:
-    """The VaR of each day and of the day after."""
-    path = np.empty(len(losses) + 1)
-    var = path[0] = first
-    for t in range(len(losses)):
-        var = path[t + 1] = b[0] + b[1] * max(-losses[t], 0.0) + b[2] * max(losses[t], 0.0) + b[3] * var
-    return path
-
-
-@kernel
-def _score(b: Array, losses: Array, first: float, level: float) -> tuple[float, float]:
-    """The mean FZ0 score at the best ratio of ES to VaR, which has a closed form; and that ratio."""
-    path, excess, size = var_path(losses, b, first), 0.0, 0.0
-    for t in range(len(losses)):
-        excess += max(losses[t] / path[t] - 1, 0.0)
-        size += log(path[t])
-    ratio = 1 + excess / (len(losses) * (1 - level))
-    return math.log(ratio) + size / len(losses), ratio
-
-
-def _first_var(losses: Array, level: float) -> float:
-    return max(float(np.quantile(losses[:300], level)), 0.01)
-
-
-def _estimate(losses: Array, level: float) -> Array:
-    """The four weights and the ratio. The score has kinks, so the search uses no derivatives."""
-    first, typical = _first_var(losses, level), max(float(np.quantile(losses, level)), 0.05)
-    options = {"xatol": 1e-3, "fatol": 1e-5}
-    results = [
-        optimize.minimize(
-            lambda b: _score(b, losses, first, level)[0],
-            np.clip(np.append((1 - memory) * typical * np.array([0.3, 0.6, 1.4]), memory), *np.transpose(_BOUNDS)),
-            method="Nelder-Mead",
-            bounds=_BOUNDS,
-            options=options,
-        )
-        for memory in _MEMORIES
-    ]
-    best = min(results, key=lambda result: result.fun).x
-    return np.append(best, _score(best, losses, first, level)[1])
-
-
-def _fault(losses: Array, b: Array, level: float, plain: StandIn, scale: float) -> str | None:
-    """Why one level's recursion should not forecast. ``losses`` are in units of ``scale``."""
-    path = var_path(losses, b, _first_var(losses, level))
+def _fault(losses: Array, path: Array, b: Array, level: float, plain: StandIn, scale: float) -> str | None:
+    """Why one level's recursion should not forecast. ``losses`` and ``path`` are in units of ``scale``."""
     volatilities = special.ndtri(level)
     if b[4] > _MOST_RATIO or fault_of_residuals(volatilities * losses / path[:-1]):
         return "moves too large for its VaR"
@@ -152,6 +113,8 @@ class _CaviarFit:
     losses: Array
     scale: float
     params: dict[float, Array]
+    #: Each level's VaR on each day and on the day after, in units of ``scale``.
+    paths: dict[float, Array]
     #: The levels that fall back, each with its cause.
     faults: dict[float, str]
     window: Window
@@ -170,19 +133,21 @@ class _CaviarFit:
         if level in self.faults:
             question = Question(weights, (level,))
             return PortfolioFit.standing_in(self.window, question)._risk(question, noise, horizon)[0]
-        losses, b = self.losses / self.scale, self.params[level]
-        path = var_path(losses, b, _first_var(losses, level))
+        b, path = self.params[level], self.paths[level]
         if horizon == 1:
             return self.scale * path[-1] * np.array([1, b[4]])
-        ratios = np.sort(losses / path[:-1])
+        ratios = np.sort(self.losses / self.scale / path[:-1])
         steady = _damped(b, ratios)
+        # A day's ratio of loss to VaR decides what multiple of that VaR is carried into the next.
+        carried = steady[1] * np.maximum(-ratios, 0) + steady[2] * np.maximum(ratios, 0) + steady[3]
+        shares = self.scale * ratios
 
         def simulate(part: Noise) -> Array:
             var, value = path[-1], np.ones(part.paths)
             for day in range(horizon):
-                loss = var * ratios[(part.uniforms(1, day)[0] * len(ratios)).astype(int)]
-                value -= np.maximum(value, 0) * np.minimum(self.scale * loss, 1)
-                var = steady[0] + steady[1] * np.maximum(-loss, 0) + steady[2] * np.maximum(loss, 0) + steady[3] * var
+                drawn = (part.uniforms(1, day)[0] * len(ratios)).astype(int)
+                value *= np.maximum(1 - var * shares.take(drawn), 0)
+                var = steady[0] + var * carried.take(drawn)
             return 1 - value
 
         return sample_risk(in_chunks(simulate, noise, horizon), [level])[0]

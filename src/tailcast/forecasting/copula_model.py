@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailcast._numerics import Array, clip_unit
+from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
-from tailcast.copulas import Copula, Student
-from tailcast.forecasting._parts import Asset, by_asset, fit_copula, risky_positions, update_assets
+from tailcast.copulas import Copula, Gaussian, Student
+from tailcast.copulas._sample import Sample
+from tailcast.forecasting._parts import Asset, aligned, by_asset, fit_copula, risky_positions, update_assets
 from tailcast.forecasting.joint import JointFit
 from tailcast.forecasting.model import Due, Question, Refit, RiskModel, Window
 from tailcast.margins import Garch, Law, Margin
@@ -89,12 +90,19 @@ class CopulaModel(RiskModel):
         if previous and before and not due.copula:
             copula = before.refilter(_uniforms(assets, risky, window)) if before.dynamic else before
             return CopulaModelFit(previous._dependence_notes, assets, window, copula)
-        copula, notes = fit_copula(_uniforms(assets, risky, window), self.copula, before, select=due.structure)
+        # These fits are so quick that building a frame, and taking it apart again, would add a third to them.
+        bare = type(self.copula) in (Gaussian, Student) and not getattr(self.copula, "ranks", False)
+        u = (
+            Sample(*aligned({at: assets[at].uniforms for at in risky}, window))
+            if bare
+            else _uniforms(assets, risky, window)
+        )
+        copula, notes = fit_copula(u, self.copula, before, select=due.structure)
         return CopulaModelFit(notes, assets, window, copula)
 
 
 def _uniforms(assets: list[Asset], positions: list[int], window: Window) -> pd.DataFrame:
-    return by_asset({at: clip_unit(assets[at].law.cdf(assets[at].margin.innovations)) for at in positions}, window)
+    return by_asset({at: assets[at].uniforms for at in positions}, window)
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from tailcast.forecasting._parts import Asset, Estimate, risky_positions
 from tailcast.forecasting.forecast import Forecaster
 from tailcast.forecasting.measures import sample_risk, tail_weights
 from tailcast.forecasting.model import Question, Window
-from tailcast.forecasting.portfolio import position_losses
+from tailcast.forecasting.portfolio import path_losses, position_losses
 from tailcast.margins import Law, MarginFit
 
 _RAREST_SHOCK = 1e-6
@@ -71,7 +71,7 @@ class JointFit(Forecaster):
 
     def _risk(self, question: Question, noise: Noise, horizon: int) -> Array:
         def losses(part: Noise) -> Array:
-            return position_losses(self._paths(part, horizon), question.weights).sum(axis=0)
+            return path_losses(self._paths(part, horizon), question.weights)
 
         return sample_risk(in_chunks(losses, noise, len(self._assets) * horizon), question.levels)
 
@@ -90,7 +90,7 @@ class JointFit(Forecaster):
         """One day's VaR and ES, given the log returns of the assets at some positions."""
 
         def losses(part: Noise) -> Array:
-            return position_losses(self._stressed_paths(part, shocks), question.weights).sum(axis=0)
+            return path_losses(self._stressed_paths(part, shocks), question.weights)
 
         return sample_risk(in_chunks(losses, noise, len(self._assets)), question.levels)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from tailcast._numerics import Array
 from tailcast.errors import FitError, InputError
 
 
+@lru_cache(maxsize=16)
 def tail_weights(size: int, level: float) -> Array:
     """The weights that ES gives the largest of ``size`` sorted losses; the first of those is the VaR.
 
@@ -30,12 +32,16 @@ def tail_weights(size: int, level: float) -> Array:
 
 def sample_risk(losses: Array, levels: Sequence[float]) -> Array:
     """Shape (levels, 2): VaR and ES, both from the same sample."""
-    ordered = np.sort(losses)
-    if not math.isfinite(ordered[-1]):
+    weightings = [tail_weights(len(losses), level) for level in levels]
+    unused = len(losses) - max(map(len, weightings))
+    worst = losses.copy()
+    worst.partition(unused)
+    worst = worst[unused:]
+    worst.sort()
+    if not math.isfinite(worst[-1]):
         raise FitError("the model's simulated losses are not finite")
-    risk = np.empty((len(levels), 2))
-    for row, level in enumerate(levels):
-        weights = tail_weights(len(ordered), level)
-        tail = ordered[-len(weights) :]
-        risk[row] = tail[0], tail[0] + weights @ (tail - tail[0])
-    return risk
+    risk = []
+    for weights in weightings:
+        var = worst.item(-len(weights))
+        risk.append((var, var + weights.dot(worst[-len(weights) :] - var)))
+    return np.array(risk)

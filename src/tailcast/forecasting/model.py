@@ -2,17 +2,20 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import pandas as pd
 
 from tailcast._checks import whole_number
 from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
-from tailcast.forecasting.portfolio import checked_returns
+from tailcast.forecasting._stand_in import StandIn
+from tailcast.forecasting.portfolio import checked_returns, daily_losses
 
 _SHORTEST_BLOCK = 50
+_Made = TypeVar("_Made")
 
 
 class Due(NamedTuple):
@@ -29,11 +32,8 @@ class Due(NamedTuple):
     def shared_with(self, refit: "Refit") -> "Due":
         """What is due for a model within another, which has intervals of its own."""
         own = refit._due(self.day, self.step)
-        return self._replace(
-            margins=self.margins and own.margins,
-            copula=self.copula and own.copula,
-            structure=self.structure and own.structure,
-        )
+        margins, copula = self.margins and own.margins, self.copula and own.copula
+        return Due(margins, copula, self.structure and own.structure, self.day, self.step)
 
 
 @dataclass(frozen=True)
@@ -119,6 +119,7 @@ class Window:
     dates: pd.Index | None = None
     #: The dates in a rolling run, for the models that do read them.
     calendar: pd.Index | None = None
+    _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def of(cls, returns: Any, seed: int) -> "Window":
@@ -128,6 +129,23 @@ class Window:
     def series(self, position: int) -> Any:
         values = self.returns[:, position]
         return values if self.dates is None else pd.Series(values, self.dates, name=self.assets[position])
+
+    def shared(self, name: Hashable, make: Callable[[], _Made]) -> _Made:
+        """Something that follows from this window, made once for all the members of an ensemble."""
+        if name not in self._shared:
+            self._shared[name] = make()
+        return self._shared[name]
+
+    def losses(self, weights: Array) -> Array:
+        """What the portfolio would have lost on each day."""
+        return self.shared(("losses", weights.tobytes()), lambda: daily_losses(self.returns, weights))
+
+    @property
+    def stand_ins(self) -> list[StandIn]:
+        """Each asset's simple forecast, by which its margin is checked."""
+        return self.shared(
+            "stand-ins", lambda: [StandIn(values, at, self.dates) for at, values in enumerate(self.returns.T.copy())]
+        )
 
 
 @dataclass(frozen=True)

@@ -112,7 +112,7 @@ def _one_dimensional(weights: Any, assets: Sequence[str]) -> Any:
 
 def daily_losses(returns: Array, weights: Array) -> Array:
     """Each day's fall in value, from log returns of shape (days, assets)."""
-    return -(np.expm1(returns) * weights).sum(axis=1)
+    return -np.einsum("ij,j->i", np.expm1(returns), weights)
 
 
 def position_losses(paths: Array, weights: Array) -> Array:
@@ -121,8 +121,27 @@ def position_losses(paths: Array, weights: Array) -> Array:
     The portfolio is rebalanced daily, and stops trading if it is wiped out. The result has shape
     (assets, paths), in fractions of the starting value, and sums over assets to the portfolio's loss.
     """
-    gains = weights[:, None, None] * np.expm1(np.minimum(paths, MAX_LOG_GAIN))
+    gains = weights[:, None, None] * _capped_gains(paths)
     losses = -gains[:, 0]
     for day in range(1, paths.shape[1]):
         losses -= np.maximum(1 - losses.sum(axis=0), 0) * gains[:, day]
     return losses
+
+
+def path_losses(paths: Array, weights: Array) -> Array:
+    """The sum of :func:`position_losses` over the assets, without the work of keeping them apart."""
+    daily = (-weights).dot(_capped_gains(paths).reshape(len(paths), -1))
+    return compounded(daily.reshape(paths.shape[1:]))
+
+
+def compounded(daily: Array) -> Array:
+    """Each period's loss, from daily losses of shape (days, periods). A portfolio that is wiped out stops trading."""
+    loss = daily[0]
+    for today in daily[1:]:
+        loss = loss + np.maximum(1 - loss, 0) * today
+    return loss
+
+
+def _capped_gains(paths: Array) -> Array:
+    # Few simulations reach the cap, and looking is quicker than applying it.
+    return np.expm1(paths if paths.max() <= MAX_LOG_GAIN else np.minimum(paths, MAX_LOG_GAIN))

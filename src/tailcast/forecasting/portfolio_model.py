@@ -10,13 +10,12 @@ from tailcast._checks import day_name
 from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
 from tailcast.errors import InputError
-from tailcast.forecasting._parts import Asset
+from tailcast.forecasting._parts import Asset, update_assets
 from tailcast.forecasting._stand_in import StandIn
-from tailcast.forecasting.copula_model import CopulaModel, CopulaModelFit
+from tailcast.forecasting.copula_model import CopulaModelFit
 from tailcast.forecasting.forecast import Forecaster
 from tailcast.forecasting.measures import sample_risk
 from tailcast.forecasting.model import Due, Question, Refit, RiskModel, State, Window
-from tailcast.forecasting.portfolio import daily_losses
 from tailcast.margins import Margin
 from tailcast.tails import Tails
 from tailcast.tails.empirical import EmpiricalFit
@@ -86,13 +85,19 @@ class PortfolioModel(RiskModel):
         return AwaitingWeights(self, Window.of(returns, seed))
 
     def _update(self, window: Window, question: Question, previous: "PortfolioFit | None", due: Due) -> "PortfolioFit":
-        alone, model = portfolio_window(window, question), CopulaModel(self.margin, self.tails, checked=self.checked)
-        return PortfolioFit(model._update(alone, None, previous.inner if previous else None, due))
+        earlier = previous.inner._assets if previous else None
+        alone = portfolio_window(window, question)
+        assets = update_assets(alone, self.margin, self.tails, earlier, due.margins, checked=self.checked)
+        return PortfolioFit(CopulaModelFit((), assets, alone, None))
 
 
 def portfolio_window(window: Window, question: Question) -> Window:
     """The portfolio as a single asset."""
-    losses = daily_losses(window.returns, question.weights)
+    return window.shared(("portfolio", question.weights.tobytes()), lambda: _as_one_asset(window, question.weights))
+
+
+def _as_one_asset(window: Window, weights: Array) -> Window:
+    losses = window.losses(weights)
     if losses.max() >= 1:
         day = "a day" if window.dates is None else day_name(window.dates[losses.argmax()])
         raise InputError(f"with these weights the portfolio loses all its value on {day}, so it has no log return")
@@ -118,7 +123,7 @@ class PortfolioFit:
     @classmethod
     def standing_in(cls, window: Window, question: Question) -> Self:
         alone = portfolio_window(window, question)
-        return cls(CopulaModelFit((), [Asset(StandIn(alone.returns[:, 0]), StandIn.law, ())], alone, None))
+        return cls(CopulaModelFit((), [Asset(alone.stand_ins[0], StandIn.law, ())], alone, None))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -131,6 +136,11 @@ class PortfolioFit:
         if isinstance(asset.law, EmpiricalFit):
             return sample_risk(-np.expm1(asset.margin.simulate(asset.law.values[None])[0]), question.levels)
         depths, shares = (_EVEN_DEPTHS, _EVEN_SHARES) if isinstance(asset.margin, StandIn) else (_DEPTHS, _SHARES)
-        tails = np.outer(1 - np.array(question.levels), depths)
-        losses = -np.expm1(asset.margin.simulate(asset.law.ppf(tails.reshape(1, -1)))).reshape(tails.shape)
-        return np.column_stack([losses[:, 0], losses[:, 1:] @ shares])
+        # Between refits the distribution stays, and so do its quantiles.
+        z = noise.derived(
+            ("quantiles", question.levels, len(depths)),
+            (asset.law,),
+            lambda: asset.law.ppf(np.outer(1 - np.array(question.levels), depths).reshape(1, -1)),
+        )
+        losses = -np.expm1(asset.margin.simulate(z)).reshape(-1, len(depths))
+        return np.array([losses[:, 0], losses[:, 1:] @ shares]).T

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from tailcast._checks import confidence_levels, whole_number
-from tailcast._numerics import Array
 from tailcast.errors import InputError
 from tailcast.forecasting._blocks import Block, BlockResult
 from tailcast.forecasting._limits import check_simulation
@@ -19,7 +18,7 @@ from tailcast.forecasting.forecast import DEFAULT_LEVELS
 from tailcast.forecasting.function_model import as_model
 from tailcast.forecasting.measures import tail_weights
 from tailcast.forecasting.model import Question, Refit, RiskModel
-from tailcast.forecasting.portfolio import Weights, checked_returns, checked_weights, daily_losses
+from tailcast.forecasting.portfolio import Weights, checked_returns, checked_weights, compounded, daily_losses
 from tailcast.forecasting.run import Run
 
 MIN_WINDOW = 100
@@ -164,7 +163,7 @@ def make_plan(
     dates = table.index[starts[0] : starts[-1] + 1 : horizon]
     return Plan(
         blocks,
-        pd.Series(_compounded(daily.reshape(-1, horizon)), dates, name="loss"),
+        pd.Series(compounded(daily.reshape(-1, horizon).T), dates, name="loss"),
         len(table) - starts[-1] - horizon,
     )
 
@@ -190,11 +189,3 @@ def _block_days(model: RiskModel, refit: Refit) -> int:
     """A block starts every model afresh, so it must last as long as the blocks of the models within this one."""
     longest = max((_block_days(inner, inner.refit) for inner in model._inner_models), default=1)
     return refit.block * math.ceil(longest / refit.block)
-
-
-def _compounded(daily: Array) -> Array:
-    """Each period's loss, from daily losses of shape (periods, days). A portfolio that is wiped out stops trading."""
-    loss = daily[:, 0].copy()
-    for day in range(1, daily.shape[1]):
-        loss += np.maximum(1 - loss, 0) * daily[:, day]
-    return loss

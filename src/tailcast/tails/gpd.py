@@ -10,6 +10,7 @@ import pandas as pd
 
 from tailcast._checks import finite_vector
 from tailcast._numerics import Array, kernel
+from tailcast._numerics.elementary import log1p
 from tailcast._numerics.inference import Likelihood, jacobian, standard_errors
 from tailcast.errors import FitError
 
@@ -212,57 +213,59 @@ def fit_gpd(losses: Any, threshold: float) -> GpdFit:
     scale      0.30       0.03
     """
     values = finite_vector(losses)
-    excesses = values[values > threshold] - threshold
+    return fit_excesses(values[values > threshold] - threshold, threshold, len(values))
+
+
+def fit_excesses(excesses: Array, threshold: float, losses: int) -> GpdFit:
+    """As :func:`fit_gpd`, from the excesses and the number of all losses."""
     if len(excesses) < MIN_EXCEEDANCES:
         raise FitError(
-            f"only {len(excesses)} of {len(values)} losses exceed the threshold {threshold:.4g}; "
+            f"only {len(excesses)} of {losses} losses exceed the threshold {threshold:.4g}; "
             f"a GPD needs at least {MIN_EXCEEDANCES}"
         )
     shape, scale = _maximise_profile(excesses)
     loglik = -len(excesses) * (math.log(scale) + 1 + shape)
-    return GpdFit(float(threshold), shape, scale, loglik, len(excesses) / len(values), shape > -1, excesses)
-
-
-@kernel
-def _profile(y: Array, position: float) -> tuple[float, float, float]:
-    """The best shape and scale with ``shape / scale = expm1(position)``, and the likelihood's slope there."""
-    ratio = math.expm1(position)
-    if abs(ratio) < 1e-7:
-        mean = y.mean()
-        return 0.0, mean, (y * y).mean() / (2 * mean) - mean
-    shape = shape_slope = 0.0
-    for value in y:
-        shape += math.log1p(ratio * value) / len(y)
-        shape_slope += value / (1 + ratio * value) / len(y)
-    return shape, shape / ratio, 1 / ratio - shape_slope * (1 + 1 / shape)
+    return GpdFit(float(threshold), shape, scale, loglik, len(excesses) / losses, shape > -1, excesses)
 
 
 @kernel
 def _maximise_profile(excesses: Array) -> tuple[float, float]:
-    """Given ``shape / scale`` the best shape has a closed form (Grimshaw 1993), so the search is on a line."""
-    largest = excesses.max()
-    y = excesses / largest
-    near = 0.0
-    shape, scale, near_slope = _profile(y, near)
-    step = math.copysign(0.5, near_slope)
-    # Walk uphill from the exponential law until the slope turns.
+    """Given ``shape / scale`` the best shape has a closed form (Grimshaw 1993), so the search is on a line.
+
+    A position on that line stands for ``shape / scale = expm1(position) / largest``.
+    """
+    count = len(excesses)
+    largest = total = squares = 0.0
+    for i in range(count):
+        largest = excesses[i] if excesses[i] > largest else largest
+    for i in range(count):
+        total += excesses[i] / largest
+        squares += (excesses[i] / largest) * (excesses[i] / largest)
+    # The likelihood's slope at the exponential distribution, where the general formula is 0 / 0.
+    first_slope = squares / (2 * total) - total / count
+    near = far = 0.0
+    near_slope = far_slope = first_slope
+    step, closing_steps = math.copysign(0.5, first_slope), 0
     while True:
-        far = near + step
-        shape, scale, far_slope = _profile(y, far)
-        if far_slope * step <= 0 or far > 300:
-            break
-        if shape <= -1 or far < -30:
-            return -1.0, largest
-        near, near_slope = far, far_slope
-    # Then close in by false position, with the Illinois halving.
-    for _ in range(60):
-        if abs(far - near) < 1e-9 or far_slope == 0:
-            break
-        middle = far - far_slope * (far - near) / (far_slope - near_slope)
-        shape, scale, slope = _profile(y, middle)
-        if slope * far_slope < 0:
+        # Walk uphill until the slope turns. Then close in by false position, with the Illinois halving.
+        position = far - far_slope * (far - near) / (far_slope - near_slope) if closing_steps else far + step
+        ratio = math.expm1(position)
+        shape, scale, slope = 0.0, total / count, first_slope
+        if abs(ratio) >= 1e-7:
+            shape_slope = 0.0
+            for i in range(count):
+                y = excesses[i] / largest
+                shape += log1p(ratio * y) / count
+                shape_slope += y / (1 + ratio * y) / count
+            scale, slope = shape / ratio, 1 / ratio - shape_slope * (1 + 1 / shape)
+        if not closing_steps or slope * far_slope < 0:
             near, near_slope = far, far_slope
         else:
             near_slope /= 2
-        far, far_slope = middle, slope
-    return (shape, scale * largest) if shape > -1 else (-1.0, largest)
+        far, far_slope = position, slope
+        if closing_steps or slope * step <= 0 or far > 300:
+            closing_steps += 1
+            if abs(far - near) < 1e-9 or slope == 0 or closing_steps > 60:
+                return (shape, scale * largest) if shape > -1 else (-1.0, largest)
+        elif not shape > -1 or far < -30:
+            return -1.0, largest

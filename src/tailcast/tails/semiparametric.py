@@ -1,19 +1,26 @@
 """The semi-parametric distribution: a GPD in each tail and a Gaussian-kernel estimate between them."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from tailcast._checks import finite_vector
-from tailcast._numerics import Array, clip_unit, kernel
+from tailcast._numerics import Array
+from tailcast._numerics.arrays import flat, sorted_quantile
 from tailcast.errors import FitError, InputError
-from tailcast.tails.gpd import GpdFit, fit_gpd
+from tailcast.tails._semiparametric_kernels import (
+    BINS,
+    INTERVALS,
+    LEAST_SHAPE,
+    MOST_CELLS,
+    Guide,
+    fill_cdf,
+    fill_centre,
+    fill_ppf,
+)
+from tailcast.tails.gpd import GpdFit, fit_excesses
 from tailcast.tails.protocol import ThresholdRule
-
-#: The centre is piecewise linear on this many intervals, which makes it exactly invertible.
-_INTERVALS = 256
 
 
 @dataclass(frozen=True)
@@ -62,17 +69,21 @@ class SemiParametric:
         FitError
             If a tail holds fewer than ten residuals, or the two thresholds coincide.
         """
-        z = np.sort(finite_vector(residuals, at_least=2))
+        z = finite_vector(residuals, at_least=2).copy()
+        z.sort()
         if callable(self.tail):
             low, high = -self.tail(-z), self.tail(z)
         else:
-            low, high = _quantile(z, self.tail), _quantile(z, 1 - self.tail)
+            low, high = sorted_quantile(z, self.tail), sorted_quantile(z, 1 - self.tail)
         if not low < high:
             raise FitError("the two thresholds coincide: nearly all residuals are equal")
-        lower, upper = fit_gpd(-z, -low), fit_gpd(z, high)
-        spread = min(z.std(), (_quantile(z, 0.75) - _quantile(z, 0.25)) / 1.34)
-        centre = _kernel_cdf(z, low, high, 0.9 * spread * len(z) ** -0.2)
-        return SemiParametricFit(lower, upper, lower.fraction + (1 - lower.fraction - upper.fraction) * centre)
+        lower = fit_excesses(low - z[: z.searchsorted(low)], -low, len(z))
+        upper = fit_excesses(z[z.searchsorted(high, "right") :] - high, high, len(z))
+        tails = np.array([(fit.threshold, fit.shape or LEAST_SHAPE, fit.scale, fit.fraction) for fit in (lower, upper)])
+        centre, guide = np.zeros(INTERVALS + 1), np.empty(BINS, np.uint8)
+        quartile_range = sorted_quantile(z, 0.75) - sorted_quantile(z, 0.25)
+        fill_centre(z, quartile_range, tails, np.empty(MOST_CELLS), centre, guide)
+        return SemiParametricFit(lower, upper, tails, centre, guide)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,15 +113,18 @@ class SemiParametricFit:
 
     lower: GpdFit
     upper: GpdFit
+    _tails: Array = field(repr=False)
     _centre: Array = field(repr=False)
+    _guide: Guide = field(repr=False)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Names a tail that has no mean, or no interior estimate."""
-        sides = {"lower": self.lower, "upper": self.upper}
+        if -1 < self.lower.shape < 1 and -1 < self.upper.shape < 1:
+            return ()
         return tuple(
             f"{side} GPD shape is 1 or more" if fit.converged else f"{side} GPD shape at its bound"
-            for side, fit in sides.items()
+            for side, fit in (("lower", self.lower), ("upper", self.upper))
             if not -1 < fit.shape < 1
         )
 
@@ -127,13 +141,9 @@ class SemiParametricFit:
         ndarray
             The probability of an innovation at or below each value.
         """
-        flat = np.ravel(z).astype(float)
-        low, high = -self.lower.threshold, self.upper.threshold
-        u = _centre_cdf(self._centre, (flat - low) / (high - low))
-        below, above = np.flatnonzero(flat < low), np.flatnonzero(flat > high)
-        u[below] = self.lower.tail_probability(-flat[below])
-        u[above] = 1 - self.upper.tail_probability(flat[above])
-        return clip_unit(u).reshape(np.shape(z))
+        u = np.empty(np.shape(z))
+        fill_cdf(flat(z), self._tails, self._centre, u.ravel())
+        return u
 
     def ppf(self, u: Any) -> Array:
         """The quantile function.
@@ -148,72 +158,6 @@ class SemiParametricFit:
         ndarray
             The quantile at each probability.
         """
-        flat = clip_unit(np.ravel(u))
-        low, high = -self.lower.threshold, self.upper.threshold
-        z = low + (high - low) * _centre_ppf(self._centre, flat)
-        below, above = np.flatnonzero(flat < self._centre[0]), np.flatnonzero(flat > self._centre[-1])
-        z[below] = -self.lower.loss_exceeded_with(flat[below])
-        z[above] = self.upper.loss_exceeded_with(1 - flat[above])
-        return z.reshape(np.shape(u))
-
-
-def _quantile(ordered: Array, probability: float) -> float:
-    """NumPy's default quantile, without its cost, for values that are already sorted."""
-    whole, part = divmod(probability * (len(ordered) - 1), 1)
-    return float(ordered[int(whole)] + part * (ordered[int(whole) + 1] - ordered[int(whole)]))
-
-
-@kernel
-def _kernel_cdf(z: Array, low: float, high: float, bandwidth: float) -> Array:
-    """The kernel distribution function on an even grid, rescaled to run from 0 to 1.
-
-    Each residual is split between its two neighbouring grid points, so the kernel is evaluated once for
-    each distance and not once for each pair.
-    """
-    spacing = (high - low) / _INTERVALS
-    width = min(max(bandwidth / spacing, 1.0), float(_INTERVALS))
-    reach = int(6 * width) + 1
-    counts = np.zeros(_INTERVALS + 2 * reach + 2)
-    for value in z:
-        position = (value - low) / spacing + reach
-        if 0 <= position < len(counts) - 1:
-            cell = int(position)
-            counts[cell] += 1 - (position - cell)
-            counts[cell + 1] += position - cell
-    masses = np.empty(2 * reach + 2)
-    previous = 0.0
-    for j in range(len(masses)):
-        current = 0.5 * math.erfc((reach - j) / (width * math.sqrt(2)))
-        masses[j], previous = current - previous, current
-    cdf = np.zeros(_INTERVALS + 1)
-    for i in range(_INTERVALS):
-        # A trace of mass everywhere keeps the function increasing across a gap in the data.
-        mass, nearby = 1e-6, counts[i : i + len(masses)]
-        for j in range(len(masses)):
-            mass += nearby[j] * masses[j]
-        cdf[i + 1] = cdf[i] + mass
-    return cdf / cdf[-1]
-
-
-@kernel
-def _centre_cdf(centre: Array, positions: Array) -> Array:
-    """Interpolate at positions from 0 to 1."""
-    u = np.empty(len(positions))
-    for i in range(len(positions)):
-        place = positions[i] * _INTERVALS
-        cell = int(min(place, _INTERVALS - 1)) if place > 0 else 0
-        u[i] = centre[cell] + (place - cell) * (centre[cell + 1] - centre[cell])
-    return u
-
-
-@kernel
-def _centre_ppf(centre: Array, u: Array) -> Array:
-    """The inverse of :func:`_centre_cdf`, by a bisection that has no branch to mispredict."""
-    positions = np.empty(len(u))
-    for i in range(len(u)):
-        cell, half = 0, _INTERVALS // 2
-        while half:
-            cell += half * (centre[cell + half] <= u[i])
-            half //= 2
-        positions[i] = (cell + (u[i] - centre[cell]) / (centre[cell + 1] - centre[cell])) / _INTERVALS
-    return positions
+        z = np.empty(np.shape(u))
+        fill_ppf(flat(u), self._tails, self._centre, self._guide, z.ravel())
+        return z

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -118,9 +119,19 @@ def test_a_killed_worker_ends_in_advice_on_resuming(undisturbed, tmp_path, monke
 @pytest.mark.parametrize(("days", "jobs", "workers"), [(100, 5, 2), (100, 1, 1), (50, -1, 1), (200, 3, 3)])
 def test_there_are_no_more_workers_than_blocks(days, jobs, workers, monkeypatch):
     asked = []
-    monkeypatch.setattr(_workers, "Parallel", lambda n, **options: asked.append(n) or Parallel(1, **options))
+    monkeypatch.setattr("joblib.Parallel", lambda n, **options: asked.append(n) or Parallel(1, **options))
     tc.roll(tc.preset("ewma"), rates(), 100, days=days, jobs=jobs)
     assert asked == [workers]
+
+
+def test_models_that_share_workers_give_the_same_files_as_on_one(tmp_path):
+    command = ["backtest", "--model", "ewma", "--model", "historical", "--days", "120", "--window", "100"]
+    for jobs in "12":
+        assert main([*command, "--jobs", jobs, "--out", str(tmp_path / jobs)]) == 0
+    for name in ("forecasts.csv", "tests.csv"):
+        assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
+    one, two = (re.findall(r"base64,[^\"]+", (tmp_path / jobs / "report.html").read_text("utf-8")) for jobs in "12")
+    assert len(one) == 2 and one == two
 
 
 def test_a_worker_refuses_a_block_from_other_code():

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from scipy import stats
+import scipy
 
 from tailcast._checks import confidence_level
 from tailcast._results import TestResult
@@ -73,6 +73,8 @@ def traffic_light(hits: Any, level: float = 0.99) -> TrafficLight:
 
 
 def light_for(count: int, days: int, level: float) -> TrafficLight:
-    cumulative = float(stats.binom.cdf(count, days, 1 - level))
+    cumulative = float(scipy.stats.binom.cdf(count, days, 1 - level))
     zone = "green" if cumulative < 0.95 or not count else "yellow" if cumulative < 0.9999 else "red"
-    return TrafficLight(count, float(stats.binom.sf(count - 1, days, 1 - level)), zone=zone, cumulative=cumulative)
+    return TrafficLight(
+        count, float(scipy.stats.binom.sf(count - 1, days, 1 - level)), zone=zone, cumulative=cumulative
+    )

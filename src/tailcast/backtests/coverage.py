@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from tailcast._checks import confidence_level, whole_number
 from tailcast._numerics import Array
@@ -72,7 +73,7 @@ def kupiec(hits: Any, level: float = 0.99, *, exact: bool = False) -> TestResult
 def _counts(days: int, level: float) -> tuple[Any, Array, Array]:
     """Every possible number of exceptions, with its Kupiec statistic and its probability under a correct model."""
     counts = np.arange(days + 1)
-    return counts, kupiec_statistic(counts, days, level), stats.binom.pmf(counts, days, 1 - level)
+    return counts, kupiec_statistic(counts, days, level), scipy.stats.binom.pmf(counts, days, 1 - level)
 
 
 def independence(hits: Any, *, exact: bool = False) -> TestResult:

@@ -5,7 +5,8 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import integrate, special
+import scipy
+from scipy import special
 
 from tailcast._numerics import Array
 from tailcast._results import TestResult
@@ -59,7 +60,7 @@ def max_to_median(hits: Any) -> TestResult:
         survival = 1 - special.betaincinv(middle, count - middle + 1, probability)
         return -math.expm1((count - middle) * math.log1p(-min(survival ** (ratio - 1), 1 - 1e-16)))
 
-    pvalue = integrate.quad(exceeded, 0, 1, points=[1e-6, 1e-3], epsabs=1e-9, limit=200)[0] if ratio > 1 else 1.0
+    pvalue = scipy.integrate.quad(exceeded, 0, 1, points=[1e-6, 1e-3], epsabs=1e-9, limit=200)[0] if ratio > 1 else 1.0
     return TestResult(float(math.log(2) * ratio - math.log(count)), pvalue)
 
 

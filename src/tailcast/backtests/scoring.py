@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from tailcast._checks import confidence_level, finite_vector
 from tailcast._numerics import Array
@@ -225,5 +226,5 @@ def pairwise_pvalues(scores: Array, level: float) -> Array:
         better = scores.T[means < means[model]]
         largest = np.nanmax([0, *(diebold_mariano(own, rival, level=level).statistic for rival in better)])
         if largest > 0:
-            pvalues[model] = stats.studentized_range.sf(np.sqrt(2) * largest, len(better) + 1, np.inf)
+            pvalues[model] = scipy.stats.studentized_range.sf(np.sqrt(2) * largest, len(better) + 1, np.inf)
     return pvalues

@@ -4,7 +4,8 @@ import hashlib
 import json
 import shlex
 import sys
-from contextlib import suppress
+from contextlib import closing, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +19,10 @@ from tailcast.forecasting import Run, preset
 from tailcast.forecasting._limits import check_backtest, check_window
 from tailcast.forecasting._manifest import Manifest
 from tailcast.forecasting._resume import reopen
-from tailcast.forecasting._workers import WorkerLostError, check_jobs
+from tailcast.forecasting._workers import WorkerLostError, check_jobs, run_blocks
 from tailcast.forecasting.folder import RunFolder, fingerprint
 from tailcast.forecasting.rolling import Plan, make_plan
 from tailcast.reporting.about import About
-from tailcast.reporting.results import Results
 
 
 def run(
@@ -62,30 +62,49 @@ def run(
         earlier = reopen(folder, plans)
         if earlier.note:
             warn(earlier.note)
-        runs = earlier.runs or _compute(plans, folder, jobs, scheduler)
         notes = _notes(portfolio, plan, window, expanding)
         recipe = _recipe(settings, folder.manifest)
         about = About(portfolio.label, portfolio.assets, notes, settings=recipe, remark=portfolio.holdings_note or "")
-        results = Results(runs, about)
+        runs, figures = (earlier.runs, {}) if earlier.runs else _compute(plans, folder, jobs, scheduler, about)
+        from tailcast.reporting.results import Results
+
+        results = Results(runs, about, figures)
         folder.write_all({name: text for name, text in result_files(results).items() if name not in earlier.files})
     show_results(results, folder.path)
 
 
-def _compute(plans: dict[str, Plan], folder: RunFolder, jobs: int, scheduler: str | None) -> dict[str, Run]:
+def _compute(
+    plans: dict[str, Plan], folder: RunFolder, jobs: int, scheduler: str | None, about: About
+) -> tuple[dict[str, Run], dict[str, str]]:
+    """The runs, and any of their figures. What the report needs is done, where it can be, while workers are busy."""
     # A bar that redraws itself would fill a log file.
-    watched = sys.stderr.isatty()
+    label = (next(iter(plans)) if len(plans) == 1 else f"{len(plans)} models") if sys.stderr.isatty() else None
+    blocks, kept = (
+        {name: plan.blocks for name, plan in plans.items()},
+        {name: folder.checkpoints(name) for name in plans},
+    )
+    has_workers, runs, figures = jobs != 1 or scheduler is not None, {}, {}
+
+    def load_libraries() -> None:
+        if has_workers:
+            import_module("tailcast.reporting.results")
+            import_module("scipy.stats" if len(plans) == 1 else "arch.bootstrap")
+
     try:
-        return {
-            name: plan.run(
-                jobs=jobs, progress=name if watched else None, scheduler=scheduler, checkpoints=folder.checkpoints(name)
-            )
-            for name, plan in plans.items()
-        }
+        with closing(run_blocks(blocks, jobs, label, kept, scheduler, load_libraries)) as finished:
+            for name, results in finished:
+                runs[name] = run = plans[name]._join(results)
+                if has_workers:
+                    from tailcast.reporting._backtest_page import run_figure
+
+                    run.tests()  # The run keeps them.
+                    figures[name] = run_figure(name, run, about.unit)
     except WorkerLostError as error:
         raise WorkerLostError(
             f"{error}. The finished blocks are kept in {folder.path}: to resume, give the same command again, "
             "with any --jobs."
         ) from error
+    return {name: runs[name] for name in plans}, figures
 
 
 def _settings(portfolio: Portfolio, chosen: dict[str, Any]) -> dict[str, Any]:

@@ -1,20 +1,17 @@
-"""Running the blocks of a rolling run, here or in other processes."""
+"""Running the blocks of rolling runs, here or in other processes."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
 from itertools import islice
-from typing import Any, Protocol
-
-from joblib import Parallel, delayed, effective_n_jobs
-from joblib.externals.loky.process_executor import TerminatedWorkerError
-from tqdm import tqdm
+from typing import Any, Protocol, TypeVar
 
 from tailcast._checks import whole_number
 from tailcast.errors import InputError
 from tailcast.forecasting._blocks import Block, BlockResult
 from tailcast.forecasting._code import CODE
 
-Finished = Generator[tuple[int, BlockResult], None, None]
+_Key = TypeVar("_Key")
+Finished = Generator[tuple[_Key, BlockResult], None, None]
 
 
 class Checkpoints(Protocol):
@@ -34,16 +31,19 @@ def check_jobs(jobs: int) -> None:
         whole_number("jobs, unless it is -1 for all cores,", jobs)
 
 
-def _run_with(code: str, number: int, block: Block) -> tuple[int, BlockResult]:
+def _run_with(code: str, key: _Key, block: Block) -> tuple[_Key, BlockResult]:
     if code != CODE:
         raise InputError(
             f"a worker runs other code than this process does ({CODE}, not {code}), so their forecasts would be "
             "mixed; if tailcast has just been changed or upgraded, start again"
         )
-    return number, block.run()
+    return key, block.run()
 
 
-def _on_this_machine(waiting: dict[int, Block], jobs: int) -> Finished:
+def _on_this_machine(waiting: dict[_Key, Block], jobs: int) -> Finished[_Key]:
+    from joblib import Parallel, delayed, effective_n_jobs
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
+
     processes = max(1, min(effective_n_jobs(jobs), len(waiting)))
     workers = Parallel(processes, return_as="generator_unordered", batch_size=1, max_nbytes=None)
     try:
@@ -52,7 +52,7 @@ def _on_this_machine(waiting: dict[int, Block], jobs: int) -> Finished:
         raise WorkerLostError("a worker process was killed, perhaps for lack of memory; fewer jobs use less") from error
 
 
-def _on_cluster(waiting: dict[int, Block], scheduler: str) -> Finished:
+def _on_cluster(waiting: dict[_Key, Block], scheduler: str) -> Finished[_Key]:
     """The scheduler itself gives a lost worker's blocks to another."""
     try:
         from distributed import Client, KilledWorker, as_completed
@@ -104,23 +104,50 @@ def _refuse_other_code(client: Any) -> None:
 
 
 def run_blocks(
-    blocks: list[Block], jobs: int, progress: str | None, checkpoints: Checkpoints | None, scheduler: str | None
-) -> list[BlockResult]:
-    """Every block's result, in order. ``progress`` labels a bar on standard error."""
+    blocks: Mapping[str, list[Block]],
+    jobs: int,
+    progress: str | None,
+    checkpoints: Mapping[str, Checkpoints],
+    scheduler: str | None,
+    meanwhile: Callable[[], object] = lambda: None,
+) -> Generator[tuple[str, list[BlockResult]], None, None]:
+    """Each run's results, in order, as soon as it has them all. The workers go on with the other runs.
+
+    ``progress`` labels a bar on standard error. ``meanwhile`` is called once, when the workers are under way.
+    """
+    from tqdm import tqdm
+
     check_jobs(jobs)
+    results = {name: _kept(own, checkpoints.get(name)) for name, own in blocks.items()}
+    # Short blocks go last, so that no worker is left alone with a long one at the end.
+    names = sorted(blocks, key=lambda name: -len(blocks[name][0].dates))
+    queue = {(name, at): block for name in names for at, block in enumerate(blocks[name]) if at not in results[name]}
+    total = sum(len(block.dates) for own in blocks.values() for block in own)
+    done = total - sum(len(block.dates) for block in queue.values())
+    finished = _on_cluster(queue, scheduler) if scheduler and queue else _on_this_machine(queue, jobs)
+    unit = "day" if blocks[names[0]][0].horizon == 1 else "period"
+
+    def if_whole(name: str) -> list[tuple[str, list[BlockResult]]]:
+        whole = len(results[name]) == len(blocks[name])
+        return [(name, [result for _, result in sorted(results[name].items())])] if whole else []
+
+    for name in names:
+        yield from if_whole(name)
+    with tqdm(desc=progress, total=total, initial=done, unit=unit, disable=progress is None) as bar, closing(finished):
+        for count, ((name, number), result) in enumerate(finished):
+            if name in checkpoints:
+                checkpoints[name].save(number, result)
+            results[name][number] = result
+            bar.update(len(result.status))
+            if count == 0:
+                meanwhile()
+            yield from if_whole(name)
+
+
+def _kept(blocks: list[Block], checkpoints: Checkpoints | None) -> dict[int, BlockResult]:
     results = {}
     for number, block in enumerate(blocks):
         kept = checkpoints.load(number) if checkpoints else None
         if kept is not None and kept.risk.shape == (len(block.dates), len(block.question.levels), 2):
             results[number] = kept
-    waiting = {number: block for number, block in enumerate(blocks) if number not in results}
-    total, done = sum(len(block.dates) for block in blocks), sum(len(kept.status) for kept in results.values())
-    finished = _on_cluster(waiting, scheduler) if scheduler and waiting else _on_this_machine(waiting, jobs)
-    unit = "day" if blocks[0].horizon == 1 else "period"
-    with tqdm(desc=progress, total=total, initial=done, unit=unit, disable=progress is None) as bar, closing(finished):
-        for number, result in finished:
-            if checkpoints:
-                checkpoints.save(number, result)
-            results[number] = result
-            bar.update(len(result.status))
-    return [results[number] for number in range(len(blocks))]
+    return results

@@ -116,7 +116,8 @@ class Plan:
     def run(
         self, *, jobs: int, progress: str | None, scheduler: str | None, checkpoints: Checkpoints | None = None
     ) -> Run:
-        return self._join(run_blocks(self.blocks, jobs, progress, checkpoints, scheduler))
+        kept = {"": checkpoints} if checkpoints else {}
+        return self._join(dict(run_blocks({"": self.blocks}, jobs, progress, kept, scheduler))[""])
 
     def _join(self, results: list[BlockResult]) -> Run:
         dates, levels = self.loss.index, pd.Index(self.blocks[0].question.levels, name="level")

@@ -1,5 +1,6 @@
 """A backtest's findings as a page."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -21,7 +22,7 @@ _FIGURES = 20
 _TEST_COLUMNS = 6
 
 
-def backtest_page(findings: Findings) -> str:
+def backtest_page(findings: Findings, figures: Mapping[str, str]) -> str:
     return render(
         "report.html",
         findings.about,
@@ -31,7 +32,7 @@ def backtest_page(findings: Findings) -> str:
         test_tables=_test_tables(findings),
         undefined=_undefined(findings),
         lights={name: light for name in findings.runs if (light := findings.basel(name))},
-        models=[_model_section(findings, name) for name in findings.runs],
+        models=[_model_section(findings, name, figures.get(name)) for name in findings.runs],
     )
 
 
@@ -56,7 +57,7 @@ def _undefined(findings: Findings) -> dict[str, list[str]]:
     return places
 
 
-def _model_section(findings: Findings, name: str) -> dict[str, Any]:
+def _model_section(findings: Findings, name: str, figure: str | None) -> dict[str, Any]:
     run = findings.runs[name]
     levels = sorted(run.levels, reverse=True)
     exceptions = [
@@ -67,7 +68,9 @@ def _model_section(findings: Findings, name: str) -> dict[str, Any]:
     kinds = findings.fallbacks(name).rename(columns={"count": f"{findings.step}s"}).rename_axis("fallback")
     return {
         "name": name,
-        "figure": _figure(name, run, findings.about.unit) if name in list(findings.runs)[:_FIGURES] else None,
+        "figure": figure or run_figure(name, run, findings.about.unit)
+        if name in list(findings.runs)[:_FIGURES]
+        else None,
         "largest": table(findings.exceptions(name, levels[0], _LARGEST)) if exceptions[0]["folded"] else None,
         "exceptions": exceptions,
         "fallbacks": table(kinds.head(_FALLBACK_KINDS)),
@@ -75,7 +78,7 @@ def _model_section(findings: Findings, name: str) -> dict[str, Any]:
     }
 
 
-def _figure(name: str, run: Run, unit: str) -> str:
+def run_figure(name: str, run: Run, unit: str) -> str:
     with panels(height=2.9) as (figure, (ax,)):
         plots.draw_run(ax, name, run, sorted(run.levels), money=unit == "money")
         figure.legend(loc="outside upper center", ncols=6)

@@ -5,9 +5,13 @@ from arch import arch_model
 from scipy import optimize
 from support import indices, reference
 
+import tailcast as tc
 from tailcast import InputError
+from tailcast._numerics.optimise import maximise
 from tailcast.margins import Garch, HansenSkewT
 from tailcast.margins._garch_kernels import loglik_and_scores
+from tailcast.margins._garch_search import _chart
+from tailcast.margins.garch import DISTRIBUTIONS
 
 RUGARCH = reference("rugarch.json")["models"]
 MODELS = {
@@ -159,3 +163,29 @@ def test_an_estimate_on_its_bound_has_no_standard_error():
     for errors in (fit.std_errors, fit.classical_std_errors):
         assert errors[["alpha1", "nu"]].isna().all() and errors["mu"] > 0
     assert Garch(dist="t").fit(DAX).on_bound == ()
+
+
+@pytest.mark.parametrize("dist", DISTRIBUTIONS)
+def test_the_compiled_search_finds_what_the_plain_one_does(dist):
+    search, y = Garch(ar=1, leverage=True, dist=dist)._search, (DAX / DAX.std()).to_numpy()[:800].copy()
+
+    def plain(point):
+        theta, slopes = np.empty(9), np.empty((9, 9))
+        _chart.py_func(point, search.free, theta, slopes)
+        loglik, scores = loglik_and_scores(y, theta)
+        return loglik, slopes[search.free] @ scores
+
+    for start in search.starts(y):
+        with np.errstate(divide="ignore"):
+            ours, theirs = search.climb(y, start), maximise(plain, start, search.region)
+        assert ours.converged and theirs.converged and ours.loglik == pytest.approx(theirs.loglik, abs=1e-6)
+        np.testing.assert_allclose(ours.point, theirs.point, atol=1e-3)
+
+
+def test_a_search_along_the_arma_ridge_ends_where_a_new_one_gains_nothing():
+    search, returns = Garch(ar=1, ma=1, leverage=True, dist="t")._search, tc.datasets.load("ecb_rates")
+    for first in range(0, 6000, 500):
+        for _, series in returns.iloc[first : first + 500].items():
+            y = series.to_numpy() / series.std()
+            for optimum in (search.climb(y, start) for start in search.starts(y)):
+                assert not optimum.converged or search.climb(y, optimum.point).loglik < optimum.loglik + 0.01

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, ClassVar
 
+from llvmlite.binding import Linkage
 from numba import config, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, Flags, compile_extra
@@ -23,12 +24,14 @@ _OPTIONS = {
     "error_model": "numpy",
     # Sums may be reordered and products fused, which lets loops vectorise; NaN and infinity keep their meaning.
     "fastmath": {"reassoc", "contract", "arcp", "nsz"},
-    # Numba gives each caller its own optimised copy of a kernel, all under one name, and the first copy loaded serves
-    # everyone. The copies round differently, so results would depend on what a process had compiled or run before.
-    # Inlining leaves no copies.
+    # A loop vectorises only if all that it calls is inlined.
     "forceinline": True,
     "no_cfunc_wrapper": True,
 }
+#: A fragment with more basic blocks than this is called, not inlined, where several places need it.
+_MOST_BLOCKS_INLINED = 100
+#: How the names of compiled Python functions begin.
+_MANGLED = "_ZN"
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -78,6 +81,15 @@ class _Call(AbstractTemplate):
 class _Fragment(JITCodeLibrary):
     """Code that is only ever linked into other code."""
 
+    def add_ir_module(self, ir_module: Any) -> None:
+        defined = [function for function in ir_module.functions if not function.is_declaration]
+        self.blocks = sum(len(function.blocks) for function in defined)
+        self.blocks += sum(getattr(library, "blocks", 0) for library in self._linking_libraries)
+        if self.blocks > _MOST_BLOCKS_INLINED:
+            for function in defined:
+                function.attributes.discard("alwaysinline")
+        super().add_ir_module(ir_module)
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -102,6 +114,14 @@ class _Whole(JITCodeLibrary):
             ll_module.data_layout = self._codegen._data_layout
         else:
             super()._optimize_functions(ll_module)
+
+    def _optimize_final_module(self) -> None:
+        # Each kernel has its own optimised copy of what it calls. Under a shared name, the first copy loaded would
+        # serve everyone; and the copies round differently, so results would depend on what a process had run before.
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr and function.name.startswith(_MANGLED):
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
 
 
 class _WholeCompiler(Compiler):

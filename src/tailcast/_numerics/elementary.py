@@ -4,9 +4,11 @@ A call to the C library stops a loop from being vectorised, and those calls are 
 These have no branch and no call, and a relative error of about 1e-15. They are for use inside kernels only.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
@@ -28,6 +30,21 @@ def _reinterpret(source: Any, target: Any) -> Any:
 
 _bits = _reinterpret(types.float64, types.int64)
 _float = _reinterpret(types.int64, types.float64)
+
+
+@intrinsic
+def _multiply_add(context: Any, a: Any, b: Any, c: Any) -> Any:
+    """``a * b + c`` as one step. In a recursion, the compiler's own order can make each day wait for two."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        double = arguments[0].type
+        function = builder.module.declare_intrinsic("llvm.fmuladd", [double], ir.FunctionType(double, [double] * 3))
+        return builder.call(function, arguments)
+
+    return types.float64(types.float64, types.float64, types.float64), emit
+
+
+multiply_add = cast(Callable[[float, float, float], float], _multiply_add)
 
 
 @kernel

@@ -86,7 +86,7 @@ def best_of(optima: list[_Optimum]) -> _Optimum:
 def outer_product(scores: Array) -> Array:
     """A curvature to start from."""
     product = scores @ scores.T
-    return product + np.diag(1e-6 * np.diag(product) + 1e-6)
+    return product + np.diag(1e-6 * product.diagonal() + 1e-6)
 
 
 def _line_search(
@@ -139,16 +139,20 @@ def _solve(system: Array, size: int, solution: Array) -> None:
         for row in range(i + 1, size):
             if abs(system[row, i]) > abs(system[pivot, i]):
                 pivot = row
-        for column in range(size + 1):
-            system[i, column], system[pivot, column] = system[pivot, column], system[i, column]
-        for row in range(size):
-            if row != i:
-                factor = system[row, i] / system[i, i]
-                for column in range(size + 1):
-                    system[row, column] -= factor * system[i, column]
-                system[row, i] = 0.0
-    for i in range(size):
-        solution[i] = system[i, size] / system[i, i]
+        if pivot != i:
+            for column in range(i, size + 1):
+                system[i, column], system[pivot, column] = system[pivot, column], system[i, column]
+        for row in range(i + 1, size):
+            system[row, i] /= system[i, i]
+        for column in range(i + 1, size + 1):
+            above = system[i, column]
+            for row in range(i + 1, size):
+                system[row, column] -= system[row, i] * above
+    for i in range(size - 1, -1, -1):
+        rest = system[i, size]
+        for column in range(i + 1, size):
+            rest -= system[i, column] * solution[column]
+        solution[i] = rest / system[i, i]
 
 
 @kernel
@@ -183,7 +187,13 @@ def constrained_step(curvature: Array, gradient: Array, rows: Array, limits: Arr
                 approach += rows[row, i] * solution[i]
                 slack -= rows[row, i] * (point[i] + step[i])
             if approach > 1e-12 and max(slack, 0.0) < length * approach:
-                length, blocking = max(slack, 0.0) / approach, row
+                # After a long step, rounding can seem to approach a constraint that is already held. To hold it twice
+                # would make the system singular.
+                for k in range(held):
+                    if active[k] == row:
+                        break
+                else:
+                    length, blocking = max(slack, 0.0) / approach, row
         for i in range(size):
             step[i] += length * solution[i]
         if blocking >= 0 and held < size:

@@ -9,43 +9,78 @@ import math
 import numpy as np
 
 from tailcast._numerics import Array, kernel
-from tailcast._numerics.elementary import log
+from tailcast._numerics.elementary import log, multiply_add
 from tailcast.margins._law_kernels import standardisation
 
 NAMES = ("mu", "ar1", "ma1", "omega", "alpha1", "gamma1", "beta1", "nu", "skew")
 MU, AR, MA, OMEGA, ALPHA, GAMMA, BETA, NU, TILT = range(len(NAMES))
 
 
-#: The rows of scratch space that :func:`fill_scores` needs. The first three are the shocks' derivatives.
-_SHOCK, _VARIANCE, _Z, _BY_Z, SCRATCH_ROWS = range(OMEGA, OMEGA + 5)
+#: The rows of the scratch space that :func:`fill_gradient` works in. Three hold the log density's derivatives.
+_SHOCK, _VARIANCE, _BY_Z, _BY_NU, _BY_TILT, _SPARE, SCRATCH_ROWS = range(7)
 
 
 def filter_path(y: Array, theta: Array) -> tuple[Array, Array]:
     """Shocks for each row, and variances for each row and the day after."""
     shocks, variances = np.empty(len(y)), np.empty(len(y) + 1)
-    _fill_path(y, theta, shocks, variances)
+    variances[-1] = _fill_path(y, theta, shocks, variances)
     return shocks, variances
 
 
 def loglik_and_scores(y: Array, theta: Array) -> tuple[float, Array]:
     """The log-likelihood, and each row's derivatives by the nine parameters, shape (9, rows)."""
-    scores = np.empty((len(NAMES), len(y)))
-    return fill_scores(y, theta, np.empty((SCRATCH_ROWS, len(y))), scores), scores
+    scratch = np.empty((SCRATCH_ROWS, len(y)))
+    return fill_gradient(y, theta, scratch, np.empty(len(NAMES))), scores_from(y, theta, scratch)
+
+
+def scores_from(y: Array, theta: Array, scratch: Array) -> Array:
+    """Each row's derivatives, from what :func:`fill_gradient` left in ``scratch`` at the same parameters."""
+    mu, ar, ma, _, alpha, gamma, beta = theta[:NU].tolist()
+    shocks, variances, by_z = scratch[_SHOCK], scratch[_VARIANCE], scratch[_BY_Z]
+    # Each derivative of a shock or a variance follows the same recursion as the thing itself, with another input.
+    of_shocks = np.zeros((OMEGA, len(y)))
+    of_shocks[MU, 0], of_shocks[MU, 1:], of_shocks[AR, 1:], of_shocks[MA, 1:] = -1, ar - 1, mu - y[:-1], -shocks[:-1]
+    _accumulate(of_shocks, -ma)
+    scores = np.zeros((len(NAMES), len(y)))
+    of_variances, earlier, falls = scores[:NU], shocks[:-1], np.minimum(shocks[:-1], 0)
+    # The first variance is the mean squared shock, so it too moves with the mean's parameters.
+    of_variances[:OMEGA, 0] = 2 * (of_shocks * shocks).sum(axis=1) / len(y)
+    of_variances[:OMEGA, 1:] = 2 * (alpha * earlier + gamma * falls) * of_shocks[:, :-1]
+    of_variances[OMEGA, 1:], of_variances[BETA, 1:] = 1, variances[:-1]
+    of_variances[ALPHA, 1:], of_variances[GAMMA, 1:] = earlier**2, falls**2
+    _accumulate(of_variances, beta)
+    per_shock = by_z / np.sqrt(variances)
+    scores[:NU] *= -0.5 * (1 + per_shock * shocks) / variances
+    scores[:OMEGA] += per_shock * of_shocks
+    scores[NU], scores[TILT] = scratch[_BY_NU], scratch[_BY_TILT]
+    return scores
 
 
 @kernel
-def _fill_path(y: Array, theta: Array, shocks: Array, variances: Array) -> None:
+def _accumulate(rows: Array, weight: float) -> None:
+    """Along each row, add to each entry ``weight`` times the result before it."""
+    for i in range(len(rows)):
+        total = 0.0
+        for t in range(rows.shape[1]):
+            total = rows[i, t] = rows[i, t] + weight * total
+
+
+@kernel
+def _fill_path(y: Array, theta: Array, shocks: Array, variances: Array) -> float:
+    """Returns the variance of the day after."""
     mu, ar, ma = theta[MU], theta[AR], theta[MA]
     omega, alpha, gamma, beta = theta[OMEGA], theta[ALPHA], theta[GAMMA], theta[BETA]
     shock = before = total = 0.0
     for t in range(len(y)):
-        shock = shocks[t] = y[t] - mu - ar * before - ma * shock
-        before = y[t] - mu
+        centred = y[t] - mu
+        shock = shocks[t] = multiply_add(-ma, shock, centred - ar * before)
+        before = centred
         total += shock * shock
-    variance = variances[0] = total / len(y)
+    variance = total / len(y)
     for t in range(len(y)):
-        shock = shocks[t]
-        variance = variances[t + 1] = omega + (alpha + gamma * (shock < 0)) * shock * shock + beta * variance
+        shock, variances[t] = shocks[t], variance
+        variance = multiply_add(beta, variance, omega + (alpha * shock + gamma * min(shock, 0.0)) * shock)
+    return variance
 
 
 @kernel
@@ -60,14 +95,18 @@ def _digamma(x: float) -> float:
 
 
 @kernel
-def _law_terms(z: Array, nu: float, tilt: float, by_z: Array, by_nu: Array, by_tilt: Array) -> float:
-    """The sum of the log densities at ``z``. Their derivatives fill the last three arguments."""
-    total = 0.0
+def _law_terms(z: Array, nu: float, tilt: float, by_nu: Array, by_tilt: Array) -> tuple[float, float, float]:
+    """The sum of the log densities at ``z``, and its derivatives by ``nu`` and ``tilt``.
+
+    Each density's own derivatives fill ``by_nu`` and ``by_tilt``, and those by ``z`` replace it.
+    """
+    total = total_by_nu = total_by_tilt = 0.0
     if nu == math.inf:
         for t in range(len(z)):
-            total -= 0.5 * (z[t] * z[t] + math.log(2 * math.pi))
-            by_z[t], by_nu[t], by_tilt[t] = -z[t], 0.0, 0.0
-        return total
+            value = z[t]
+            total -= 0.5 * (value * value + math.log(2 * math.pi))
+            z[t], by_nu[t], by_tilt[t] = -value, 0.0, 0.0
+        return total, 0.0, 0.0
     peak, shift, spread = standardisation(nu, tilt)
     log_peak_by_nu = (_digamma((nu + 1) / 2) - _digamma(nu / 2) - 1 / (nu - 2)) / 2
     shift_by_nu = shift * (log_peak_by_nu + 1 / (nu - 2) - 1 / (nu - 1))
@@ -82,83 +121,60 @@ def _law_terms(z: Array, nu: float, tilt: float, by_z: Array, by_nu: Array, by_t
         x = (spread * value + shift) * narrowing
         log_kernel = log(1 + x * x / (nu - 2))
         pull = -(nu + 1) * x / (nu - 2 + x * x)
-        total += constant - (nu + 1) / 2 * log_kernel
-        by_z[t] = pull * spread * narrowing
-        by_nu[t] = (
+        nu_slope = (
             log_peak_by_nu
             + spread_by_nu / spread
             - log_kernel / 2
             + pull * ((spread_by_nu * value + shift_by_nu) * narrowing - x / (2 * (nu - 2)))
         )
-        by_tilt[t] = spread_by_tilt / spread + pull * narrowing * (spread_by_tilt * value + shift_by_tilt - side * x)
-    return total
+        tilt_slope = spread_by_tilt / spread + pull * narrowing * (spread_by_tilt * value + shift_by_tilt - side * x)
+        z[t], by_nu[t], by_tilt[t] = pull * spread * narrowing, nu_slope, tilt_slope
+        total += constant - (nu + 1) / 2 * log_kernel
+        total_by_nu += nu_slope
+        total_by_tilt += tilt_slope
+    return total, total_by_nu, total_by_tilt
 
 
 @kernel
-def _recursions(y: Array, theta: Array, scratch: Array, slopes: Array) -> None:
-    """The path with its derivatives: the variances' go to ``slopes``, and all else to ``scratch``."""
-    mu, ar, ma = theta[MU], theta[AR], theta[MA]
-    omega, alpha, gamma, beta = theta[OMEGA], theta[ALPHA], theta[GAMMA], theta[BETA]
-    size = len(y)
-    shock, shock_by_mu, shock_by_ar, shock_by_ma = y[0] - mu, -1.0, 0.0, 0.0
-    # The first variance is the mean squared shock, so it too moves with the mean's parameters.
-    variance = by_mu = by_ar = by_ma = by_omega = by_alpha = by_gamma = by_beta = 0.0
-    for t in range(size):
-        if t:
-            shock_by_mu = ar - 1 - ma * shock_by_mu
-            shock_by_ar = mu - y[t - 1] - ma * shock_by_ar
-            shock_by_ma = -shock - ma * shock_by_ma
-            shock = y[t] - mu - ar * (y[t - 1] - mu) - ma * shock
-        scratch[_SHOCK, t], scratch[MU, t], scratch[AR, t], scratch[MA, t] = (
-            shock,
-            shock_by_mu,
-            shock_by_ar,
-            shock_by_ma,
-        )
-        variance += shock * shock
-        by_mu += shock * shock_by_mu
-        by_ar += shock * shock_by_ar
-        by_ma += shock * shock_by_ma
-    variance, by_mu, by_ar, by_ma = variance / size, 2 * by_mu / size, 2 * by_ar / size, 2 * by_ma / size
-    for t in range(size):
-        scratch[_VARIANCE, t], slopes[MU, t], slopes[AR, t], slopes[MA, t] = variance, by_mu, by_ar, by_ma
-        slopes[OMEGA, t], slopes[ALPHA, t], slopes[GAMMA, t], slopes[BETA, t] = by_omega, by_alpha, by_gamma, by_beta
-        shock = scratch[_SHOCK, t]
-        fall = min(shock, 0.0)
-        response = alpha * shock + gamma * fall
-        by_mu = 2 * response * scratch[MU, t] + beta * by_mu
-        by_ar = 2 * response * scratch[AR, t] + beta * by_ar
-        by_ma = 2 * response * scratch[MA, t] + beta * by_ma
-        by_omega = 1 + beta * by_omega
-        by_alpha = shock * shock + beta * by_alpha
-        by_gamma = fall * fall + beta * by_gamma
-        by_beta = variance + beta * by_beta
-        variance = omega + response * shock + beta * variance
+def fill_gradient(y: Array, theta: Array, scratch: Array, gradient: Array) -> float:
+    """Return the log-likelihood, and fill ``gradient`` with the sum of the scores.
 
-
-@kernel
-def fill_scores(y: Array, theta: Array, scratch: Array, scores: Array) -> float:
-    """:func:`loglik_and_scores` in the caller's arrays. All but the recursions is in loops that vectorise."""
-    _recursions(y, theta, scratch, scores)
-    shocks, variances, z, by_z = scratch[_SHOCK], scratch[_VARIANCE], scratch[_Z], scratch[_BY_Z]
-    # Each of these takes the row of something that is no longer needed, so that more stays in the processor's cache.
-    precisions, per_shock, per_variance = variances, by_z, shocks
+    The sum needs only two recursions, which run backwards: ``later`` is the effect on the whole likelihood of the next
+    day's variance, and then of the next day's shock.
+    """
+    mu, ar, ma, alpha, gamma, beta = theta[MU], theta[AR], theta[MA], theta[ALPHA], theta[GAMMA], theta[BETA]
+    shocks, variances, by_z, spare = scratch[_SHOCK], scratch[_VARIANCE], scratch[_BY_Z], scratch[_SPARE]
+    _fill_path(y, theta, shocks, variances)
     loglik = 0.0
     for t in range(len(y)):
-        precision = precisions[t] = 1 / math.sqrt(variances[t])
-        z[t] = shocks[t] * precision
+        precision = spare[t] = 1 / math.sqrt(variances[t])
+        by_z[t] = shocks[t] * precision
         loglik += log(precision)
-    loglik += _law_terms(z, theta[NU], theta[TILT], by_z, scores[NU], scores[TILT])
-    for t in range(len(y)):
-        per_variance[t] = -0.5 * (1 + by_z[t] * z[t]) * precisions[t] * precisions[t]
-        per_shock[t] = by_z[t] * precisions[t]
-    for i in range(OMEGA):
-        for t in range(len(y)):
-            scores[i, t] = per_variance[t] * scores[i, t] + per_shock[t] * scratch[i, t]
-    for i in range(OMEGA, NU):
-        for t in range(len(y)):
-            scores[i, t] *= per_variance[t]
-    return loglik
+    densities, gradient[NU], gradient[TILT] = _law_terms(
+        by_z, theta[NU], theta[TILT], scratch[_BY_NU], scratch[_BY_TILT]
+    )
+    later = by_omega = by_alpha = by_gamma = by_beta = 0.0
+    for t in range(len(y) - 1, -1, -1):
+        shock, precision = shocks[t], spare[t]
+        fall, per_shock = min(shock, 0.0), by_z[t] * precision
+        by_omega += later
+        by_alpha += later * shock * shock
+        by_gamma += later * fall * fall
+        by_beta += later * variances[t]
+        spare[t] = per_shock + 2 * later * (alpha * shock + gamma * fall)
+        later = multiply_add(beta, later, -0.5 * (1 + per_shock * shock) * precision * precision)
+    gradient[OMEGA], gradient[ALPHA], gradient[GAMMA], gradient[BETA] = by_omega, by_alpha, by_gamma, by_beta
+    # Every shock is also part of the first variance.
+    through_first = 2 * later / len(y)
+    later = total = by_ar = by_ma = 0.0
+    for t in range(len(y) - 1, -1, -1):
+        shock = shocks[t]
+        by_ar -= later * (y[t] - mu)
+        by_ma -= later * shock
+        later = multiply_add(-ma, later, spare[t] + through_first * shock)
+        total += later
+    gradient[MU], gradient[AR], gradient[MA] = ar * (total - later) - total, by_ar, by_ma
+    return loglik + densities
 
 
 def run_forward(theta: Array, mean: Array | float, variance: Array | float, innovations: Array) -> Array:

@@ -25,7 +25,8 @@ from tailcast.margins._garch_kernels import (
     OMEGA,
     SCRATCH_ROWS,
     TILT,
-    fill_scores,
+    fill_gradient,
+    scores_from,
 )
 from tailcast.margins._law_kernels import downside_variance
 
@@ -85,17 +86,15 @@ class Search:
     def climb(self, y: Array, start: Array, curvature: Array | None = None) -> GarchOptimum:
         """What :func:`~tailcast._numerics.optimise.maximise` would find, without a return to Python at each step."""
         point, theta, slopes = start.copy(), np.zeros(_COUNT), np.empty((_COUNT, _COUNT))
-        scratch, scores = np.empty((SCRATCH_ROWS, len(y))), np.empty((_COUNT, len(y)))
-        advance = partial(
-            _advance, y, self.free, self.region.rows, self.region.limits, point, theta, slopes, scratch, scores
-        )
+        scratch, region = np.empty((SCRATCH_ROWS, len(y))), self.region
+        advance = partial(_advance, y, self.free, region.rows, region.limits, point, theta, slopes, scratch)
         steps_left, fresh = optimise.MAX_STEPS, curvature is None
         curvature = np.eye(len(point)) if curvature is None else curvature.copy()
         while True:
             if fresh:
                 if advance(curvature, 0)[0] == -math.inf:
                     return GarchOptimum(point, -math.inf, curvature, False, theta)
-                curvature = outer_product(slopes[self.free] @ scores)
+                curvature = outer_product(slopes[self.free] @ scores_from(y, theta, scratch))
             loglik, converged, steps = advance(curvature, steps_left)
             steps_left -= steps + 1
             if converged or steps_left <= 0 or (fresh and not steps):
@@ -104,7 +103,7 @@ class Search:
 
     def starts(self, y: Array) -> Array:
         points = self._starts.copy()
-        points[:, MU] = min(max(y.mean(), _LOW[MU]), _HIGH[MU])
+        points[:, MU] = min(max(y.sum() / len(y), _LOW[MU]), _HIGH[MU])
         return points
 
     @cached_property
@@ -120,7 +119,7 @@ class Search:
 
 
 @kernel
-def chart(point: Array, free: NDArray[np.int64], theta: Array, slopes: Array) -> None:
+def _chart(point: Array, free: NDArray[np.int64], theta: Array, slopes: Array) -> None:
     """Fill ``theta`` with the full vector, and each row of ``slopes`` with its derivatives by one coordinate."""
     leverage = skewed = False
     for i in range(_COUNT):
@@ -156,21 +155,6 @@ def chart(point: Array, free: NDArray[np.int64], theta: Array, slopes: Array) ->
 
 
 @kernel
-def _fill_gradient(scores: Array, slopes: Array, free: NDArray[np.int64], gradient: Array) -> bool:
-    """By the search's coordinates. Says whether it is finite."""
-    finite = True
-    for i in range(len(free)):
-        total = 0.0
-        for j in range(_COUNT):
-            if slopes[free[i], j] != 0:
-                for t in range(scores.shape[1]):
-                    total += slopes[free[i], j] * scores[j, t]
-        gradient[i] = total
-        finite &= math.isfinite(total)
-    return finite
-
-
-@kernel
 def _advance(
     y: Array,
     free: NDArray[np.int64],
@@ -180,17 +164,16 @@ def _advance(
     theta: Array,
     slopes: Array,
     scratch: Array,
-    scores: Array,
     curvature: Array,
     most_steps: int,
 ) -> tuple[float, bool, int]:
     """Move ``point``, its ``theta`` and ``curvature`` uphill, until they arrive or no step rises.
 
-    Returns the log-likelihood, whether it is the maximum, and the steps taken. ``slopes`` and ``scores`` are left as at
-    the last trial. The start is reached as if by a step of no length, so that the likelihood is compiled only once.
+    Returns the log-likelihood, whether it is the maximum, and the steps taken. ``slopes`` and ``scratch`` are the
+    last trial's. The start is reached as if by a step of no length, so that the likelihood is compiled only once.
     """
     size = len(point)
-    trial, trial_theta = np.empty(size), np.empty(len(theta))
+    trial, trial_theta, by_theta = np.empty(size), np.empty(len(theta)), np.empty(len(theta))
     step, fall, gradient, trial_gradient = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     for i in range(size):
         step[i] = gradient[i] = 0.0
@@ -198,9 +181,15 @@ def _advance(
     while trials < optimise.MAX_TRIALS:
         for i in range(size):
             trial[i] = point[i] + length * step[i]
-        chart(trial, free, trial_theta, slopes)
-        value = fill_scores(y, trial_theta, scratch, scores)
-        rise = value - loglik if _fill_gradient(scores, slopes, free, trial_gradient) else math.nan
+        _chart(trial, free, trial_theta, slopes)
+        value = fill_gradient(y, trial_theta, scratch, by_theta)
+        rise = value - loglik
+        for i in range(size):
+            slope = 0.0
+            for j in range(_COUNT):
+                slope += slopes[free[i], j] * by_theta[j]
+            trial_gradient[i] = slope
+            rise = rise if math.isfinite(slope) else math.nan
         if not rise >= optimise.SUFFICIENT_RISE * length * gain:
             vertex = 0.5 * gain * length / (gain * length - rise)
             length, trials = length * (vertex if vertex > 0.1 else 0.1), trials + 1

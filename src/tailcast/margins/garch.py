@@ -104,7 +104,7 @@ class Garch:
             If the likelihood is not finite at any start.
         """
         values = varying_returns(series)
-        scale = float(values.std())
+        scale = math.sqrt(np.square(values - values.sum() / len(values)).sum() / len(values))
         warm = start._optimum if start is not None and start.spec == self else None
         optimum = self._search.run(values / scale, warm)
         if not math.isfinite(optimum.loglik):

@@ -40,7 +40,11 @@ def test_imports_run_one_way():
     assert {(part, other) for part, other in pairs if part != other and HEIGHT[other] >= HEIGHT[part]} == set()
 
 
-def test_a_worker_starts_without_the_vine_and_plotting_libraries():
-    code = "import sys, tailcast.forecasting; print(*sys.modules)"
+SLOW_TO_IMPORT = {"pyvinecopulib", "matplotlib", "arch", "statsmodels", "joblib", "tqdm", "filelock"}
+SLOW_TO_IMPORT |= {f"scipy.{part}" for part in ("stats", "optimize", "signal", "integrate", "interpolate")}
+
+
+def test_the_default_forecast_imports_no_slow_library_that_it_does_not_use():
+    code = "import sys, tailcast.cli; assert tailcast.cli.main(['forecast']) == 0; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert "numba" in loaded and not loaded & {"pyvinecopulib", "matplotlib", "arch", "statsmodels"}
+    assert {"numba", "tailcast.forecasting.rolling"} <= loaded and not loaded & SLOW_TO_IMPORT

@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from tailcast._numerics import Array
 
@@ -45,15 +45,15 @@ class Histories:
     """Simulated backtests of a correct VaR."""
 
     #: A row for each history and a column for each day, with a 1 for each exception.
-    hits: sparse.csr_array
+    hits: "scipy.sparse.csr_array"
     seed: tuple[int, ...]
     _products: dict[int, Array] = field(default_factory=dict)
 
     @cached_property
-    def excesses(self) -> sparse.csr_array:
+    def excesses(self) -> "scipy.sparse.csr_array":
         """For each exception, how far the loss went beyond the VaR: generalised Pareto, with shape 0.2 and mean 1."""
         amounts = 4 * np.random.default_rng(self.seed).pareto(5, self.hits.nnz)
-        return sparse.csr_array((amounts, self.hits.indices, self.hits.indptr), self.hits.shape)
+        return scipy.sparse.csr_array((amounts, self.hits.indices, self.hits.indptr), self.hits.shape)
 
     def lagged_products(self, lags: int) -> Array:
         """Entry ``[i, j, history]`` counts the days, from ``lags`` on, with exceptions ``i`` and ``j`` days before."""
@@ -101,7 +101,7 @@ def _draw(days: int, level: float, seed: int, batches: tuple[int, ...]) -> Itera
         places = places[1 : np.searchsorted(places, cells)]
         starts = np.searchsorted(places, days * np.arange(rows + 1))
         hits = (np.ones(len(places)), (places % days).astype(np.int32), starts.astype(np.int32))
-        yield Histories(sparse.csr_array(hits, (rows, days)), (seed, days, batch + 1))
+        yield Histories(scipy.sparse.csr_array(hits, (rows, days)), (seed, days, batch + 1))
 
 
 @lru_cache(maxsize=4)

@@ -13,7 +13,6 @@ from tailcast.cli._pages import check_page, write_page
 from tailcast.errors import InputError
 from tailcast.forecasting import preset
 from tailcast.forecasting._limits import check_simulation, check_window
-from tailcast.forecasting.folder import fingerprint
 from tailcast.forecasting.rolling import MIN_WINDOW
 from tailcast.reporting.about import About
 from tailcast.reporting.forecasts import FORMATS, forecast_record
@@ -73,6 +72,8 @@ def _check_history(returns: int, window: int) -> None:
 
 
 def _about(portfolio: Portfolio, window: int, settings: dict[str, Any]) -> About:
+    from tailcast.forecasting.folder import fingerprint
+
     # The window's first return starts from the price of the day before.
     days = portfolio.returns.index[-window - 1 :]
     command = shlex.join(["tailcast", *click.get_current_context().obj])

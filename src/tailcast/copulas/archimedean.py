@@ -13,7 +13,8 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from tailcast._checks import whole_number
 from tailcast._numerics import Array
@@ -79,7 +80,7 @@ class _ArchimedeanCopula(StaticCopula):
         return cls._bounds
 
     def _maximise(self, u: Array, start: Any) -> Estimate:
-        found = optimize.minimize_scalar(
+        found = scipy.optimize.minimize_scalar(
             lambda position: -self._log_density(u, math.sinh(position)).sum(),
             bounds=np.arcsinh(self._range(len(u))),
             method="bounded",
@@ -100,7 +101,7 @@ class _ArchimedeanCopula(StaticCopula):
     def _theta_of(self, tau: float) -> float:
         low, high = self._range(2)
         tau = min(max(tau, self._tau(low)), self._tau(high))
-        return float(optimize.brentq(lambda theta: self._tau(theta) - tau, low, high))
+        return float(scipy.optimize.brentq(lambda theta: self._tau(theta) - tau, low, high))
 
     def _tau_slopes(self, tau: Array) -> Array:
         slopes = [(self._theta_of(pair + 1e-5) - self._theta_of(pair - 1e-5)) / 2e-5 for pair in tau]

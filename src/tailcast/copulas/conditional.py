@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from tailcast._numerics import Array, clip_unit
 from tailcast._numerics.noise import Noise
@@ -51,7 +52,7 @@ def _resampled(copula: Any, u: Array, free: list[int], centre: Array, spread: Ar
     for _ in range(3):
         scores = centre[:, None] + np.linalg.cholesky(spread) @ draws
         u[free] = clip_unit(special.ndtr(scores))
-        weights = special.softmax(copula.logpdf(u.T) + stats.norm.logpdf(scores).sum(axis=0) - log_proposal)
+        weights = special.softmax(copula.logpdf(u.T) + scipy.stats.norm.logpdf(scores).sum(axis=0) - log_proposal)
         centre, spread = scores @ weights, np.atleast_2d(np.cov(scores, aweights=weights, ddof=0)) + 0.05 * spread
     if (effective := 1 / (weights @ weights)) < min(_FEWEST_EFFECTIVE, noise.paths / 10):
         raise FitError(

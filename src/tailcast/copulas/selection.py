@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from tailcast._checks import finite_vector, one_of
 from tailcast._numerics import Array
@@ -85,7 +86,7 @@ def clarke(first: Any, second: Any, correction: str | None = None) -> TestResult
     if gaps.std() < 1e-7:
         return _SAME_MODEL
     wins = int((gaps > 0).sum())
-    return TestResult(wins, float(stats.binomtest(wins, len(gaps)).pvalue))
+    return TestResult(wins, float(scipy.stats.binomtest(wins, len(gaps)).pvalue))
 
 
 def _differences(first: Any, second: Any, correction: str | None) -> Array:

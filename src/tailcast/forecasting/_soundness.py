@@ -54,11 +54,16 @@ def fault_of_fit(fit: MarginFit, law: Law, plain: StandIn) -> str | None:
     centre, low, high = _tomorrow(fit, law)
     if abs(centre - plain.median) > _FARTHEST_CENTRE * (high - low):
         return "mean follows a jump"
-    depth = int(_TAIL * len(plain.ordered))
-    simple = 2 * _NORMAL_REACH * plain.next_volatility, plain.ordered.item(-1 - depth) - plain.ordered.item(depth)
+    simple = simple_ranges(plain)
     if max(-low, high) > max(LARGE_MOVE, MOST_DISAGREEMENT * max(simple) / 2):
         return "volatility overshoots"
     return disagreement("volatility", high - low, simple)
+
+
+def simple_ranges(plain: StandIn) -> tuple[float, float]:
+    """From the 1% to the 99% quantile of tomorrow's return, by EWMA and by historical simulation."""
+    depth = int(_TAIL * len(plain.ordered))
+    return 2 * _NORMAL_REACH * plain.next_volatility, plain.ordered.item(-1 - depth) - plain.ordered.item(depth)
 
 
 def fault_of_residuals(z: Array) -> str | None:

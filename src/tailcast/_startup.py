@@ -21,7 +21,7 @@ def spare_the_collector() -> None:
 
     Python's defaults would search the libraries' many lasting objects again and again as they load.
     """
-    gc.set_threshold(100_000)
+    gc.set_threshold(20_000)
     atexit.register(gc.freeze)
 
 

@@ -176,8 +176,7 @@ def test_the_compiled_search_finds_what_the_plain_one_does(dist):
         return loglik, slopes[search.free] @ scores
 
     for start in search.starts(y):
-        with np.errstate(divide="ignore"):
-            ours, theirs = search.climb(y, start), maximise(plain, start, search.region)
+        ours, theirs = search.climb(y, start), maximise(plain, start, search.region)
         assert ours.converged and theirs.converged and ours.loglik == pytest.approx(theirs.loglik, abs=1e-6)
         np.testing.assert_allclose(ours.point, theirs.point, atol=1e-3)
 

@@ -35,7 +35,7 @@ _MANGLED = "_ZN"
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    if config.DISABLE_JIT:
+    if config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     kernel = _Kernel(function, targetoptions=dict(_OPTIONS), pipeline_class=_WholeCompiler)
     keep_compiled(kernel)
@@ -58,6 +58,7 @@ class _Call(AbstractTemplate):
     """How numba types one kernel's call of another. The first call with these types makes the fragment."""
 
     kernel: ClassVar[Any]
+    #: Of the fragments made so far, by their arguments' types.
     signatures: ClassVar[dict[tuple[Any, ...], Any]]
 
     def generic(self, args: Any, kws: Any) -> Any:
@@ -69,7 +70,8 @@ class _Call(AbstractTemplate):
         return self.signatures[plain]
 
     def _translate(self, arguments: tuple[Any, ...]) -> Any:
-        function, target, flags = self.kernel.py_func, self.kernel.targetctx, Flags()
+        function, target = self.kernel.py_func, self.kernel.targetctx
+        flags: Any = Flags()
         self.kernel.targetdescr.options.parse_as_flags(flags, _OPTIONS)
         flags.no_compile = flags.no_cpython_wrapper = True
         library = _Fragment(target.codegen(), function.__qualname__)
@@ -80,6 +82,9 @@ class _Call(AbstractTemplate):
 
 class _Fragment(JITCodeLibrary):
     """Code that is only ever linked into other code."""
+
+    #: Its size, with that of the fragments that it calls.
+    blocks = 0
 
     def add_ir_module(self, ir_module: Any) -> None:
         defined = [function for function in ir_module.functions if not function.is_declaration]
@@ -125,6 +130,8 @@ class _Whole(JITCodeLibrary):
 
 
 class _WholeCompiler(Compiler):
+    """Numba's own steps, which here fill a :class:`_Whole`. It runs only if the cache has no code."""
+
     def compile_extra(self, func: Any) -> Any:
         announce_compiling()
         self.state.library = _Whole(self.state.targetctx.codegen(), func.__qualname__)

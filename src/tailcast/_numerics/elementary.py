@@ -1,4 +1,4 @@
-"""A logarithm and an exponential that the compiler can vectorise.
+"""A logarithm and an exponential that the compiler can vectorise, and a multiply-add that it cannot reorder.
 
 A call to the C library stops a loop from being vectorised, and those calls are most of a likelihood's cost.
 These have no branch and no call, and a relative error of about 1e-15. They are for use inside kernels only.

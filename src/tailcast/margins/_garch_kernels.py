@@ -1,6 +1,6 @@
-"""The ARMA(1,1)-GJR-GARCH(1,1) recursions, with analytic scores.
+"""The ARMA(1,1)-GJR-GARCH(1,1) recursions, with analytic derivatives.
 
-Every kernel takes the full vector of parameters; a smaller model holds the others at zero. ``nu`` of
+Every function takes the full vector of parameters; a smaller model holds the others at zero. ``nu`` of
 infinity is the normal law.
 """
 
@@ -33,8 +33,12 @@ def loglik_and_scores(y: Array, theta: Array) -> tuple[float, Array]:
     return fill_gradient(y, theta, scratch, np.empty(len(NAMES))), scores_from(y, theta, scratch)
 
 
+@np.errstate(all="ignore")
 def scores_from(y: Array, theta: Array, scratch: Array) -> Array:
-    """Each row's derivatives, from what :func:`fill_gradient` left in ``scratch`` at the same parameters."""
+    """Each row's derivatives, from what :func:`fill_gradient` left in ``scratch`` at the same parameters.
+
+    As in a kernel, parameters that give no likelihood give NaN and no warning.
+    """
     mu, ar, ma, _, alpha, gamma, beta = theta[:NU].tolist()
     shocks, variances, by_z = scratch[_SHOCK], scratch[_VARIANCE], scratch[_BY_Z]
     # Each derivative of a shock or a variance follows the same recursion as the thing itself, with another input.

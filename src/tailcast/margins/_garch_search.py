@@ -84,7 +84,10 @@ class Search:
         return best_of(inside or optima)
 
     def climb(self, y: Array, start: Array, curvature: Array | None = None) -> GarchOptimum:
-        """What :func:`~tailcast._numerics.optimise.maximise` would find, without a return to Python at each step."""
+        """What :func:`~tailcast._numerics.optimise.maximise` would find, without a return to Python at each step.
+
+        A search that has no curvature, or is stuck with the one it has learnt, takes a fresh one from the scores.
+        """
         point, theta, slopes = start.copy(), np.zeros(_COUNT), np.empty((_COUNT, _COUNT))
         scratch, region = np.empty((SCRATCH_ROWS, len(y))), self.region
         advance = partial(_advance, y, self.free, region.rows, region.limits, point, theta, slopes, scratch)
@@ -131,13 +134,13 @@ def _chart(point: Array, free: NDArray[np.int64], theta: Array, slopes: Array) -
         leverage |= free[i] == GAMMA
         skewed |= free[i] == TILT
     inverse_nu, tilt = theta[NU], theta[TILT]
-    theta[NU] = nu = 1 / inverse_nu
+    theta[NU] = nu = 1 / inverse_nu if inverse_nu else math.inf
     slopes[NU, NU] = -nu * nu if inverse_nu else 0.0
     if not leverage:
         return
     down, step = 0.5, 1e-7
     by_nu = by_tilt = 0.0
-    # One call in a loop, because each call is compiled in full: at the point, and a step away in each direction.
+    # At the point, and a step away in each direction. Three calls would be compiled three times.
     for moved in range(3 if skewed else 0):
         value = downside_variance(1 / (inverse_nu - step * (moved == 1)), tilt + step * (moved == 2))
         if moved == 0:

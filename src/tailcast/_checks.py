@@ -35,7 +35,7 @@ def finite_vector(series: Any, *, at_least: int = 1) -> Array:
     if len(values) < at_least:
         raise InputError(f"{series_name(series)} has {len(values)} values; at least {at_least} are needed")
     finite = np.isfinite(values)
-    if not finite.all():
+    if np.count_nonzero(finite) < len(values):
         row = int(finite.argmin())
         place = day_name(series.index[row] if isinstance(series, pd.Series) else row)
         raise InputError(f"{series_name(series)} has a missing or infinite value at {place}")

@@ -4,7 +4,7 @@ from scipy import special, stats
 
 from tailcast._numerics import sobol
 from tailcast._numerics.noise import Noise
-from tailcast._numerics.student import chi2_from_normal, normal_from_t, t_cdf, t_from_normal
+from tailcast._numerics.student import chi2_from_normal, normal_from_t, normal_scores, t_cdf, t_from_normal
 
 SCORES = np.linspace(-7.03, 7.03, 1000)
 
@@ -18,6 +18,11 @@ def test_series_meet_their_stated_error(nu):
     np.testing.assert_allclose(t_cdf(exact, nu), special.ndtr(SCORES), rtol=1e-9)
     chi2 = np.where(SCORES < 0, stats.chi2.ppf(tail, nu), stats.chi2.isf(tail, nu))
     np.testing.assert_allclose(chi2_from_normal(SCORES, nu), chi2, rtol=2e-9)
+
+
+def test_normal_scores_are_scipys():
+    u = special.ndtr(SCORES)
+    np.testing.assert_allclose(normal_scores(u), special.ndtri(u), rtol=2e-8)
 
 
 def test_the_t_distribution_function_at_the_ends_and_for_a_missing_value():

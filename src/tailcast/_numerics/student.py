@@ -16,7 +16,7 @@ from scipy import special
 
 from tailcast._numerics import Array, kernel
 from tailcast._numerics.arrays import flat
-from tailcast._numerics.elementary import exp, expm1, log1p
+from tailcast._numerics.elementary import exp, expm1, log, log1p
 
 #: The largest normal score served: a little beyond that of the clip.
 _REACH = 7.5
@@ -70,6 +70,8 @@ def _t_tails(nu: Any) -> Array:
 _y_over_score = _Series(lambda nu: np.sqrt(nu * np.log1p(special.stdtrit(nu, _TAILS) ** 2 / nu)) / _SCORES)
 _score_over_y = _Series(lambda nu: -special.ndtri(_t_tails(nu)) / _SCORES)
 _log_tail_over_bell = _Series(lambda nu: np.log(_t_tails(nu)) + _SCORES**2 / 2)
+#: A tail probability ``p`` has the depth ``-2 log(2 p)``, and this is a series in the root of that.
+_SCORE_OVER_DEPTH = _TO_POWERS @ (_FIT @ (-special.ndtri(np.exp(-(_SCORES**2) / 2) / 2) / _SCORES**2))
 _log_low_chi2 = _Series(lambda nu: np.log(2 * special.gammaincinv(nu / 2, _TAILS) / nu))
 _log_high_chi2 = _Series(lambda nu: np.log(2 * special.gammainccinv(nu / 2, _TAILS) / nu))
 
@@ -97,11 +99,16 @@ def _fill_t_values(coefficients: Array, scores: Array, nu: float, x: Array, log_
 
 
 @kernel
+def _y_at(x: float, nu: float) -> float:
+    y = math.sqrt(nu * log1p(x * x / nu))
+    return _REACH if y > _REACH or abs(x) > _HUGE else y
+
+
+@kernel
 def _fill_t_cdf(coefficients: Array, x: Array, nu: float, u: Array) -> None:
     # Three short loops overlap their iterations better than one long one.
     for i in range(len(x)):
-        y = math.sqrt(nu * log1p(x[i] * x[i] / nu))
-        u[i] = _REACH if y > _REACH or abs(x[i]) > _HUGE else y
+        u[i] = _y_at(x[i], nu)
     for i in range(len(x)):
         u[i] = _series_at(coefficients, u[i]) - u[i] * u[i] / 2
     for i in range(len(x)):
@@ -110,15 +117,32 @@ def _fill_t_cdf(coefficients: Array, x: Array, nu: float, u: Array) -> None:
 
 
 @kernel
-def _fill_series(coefficients: Array, scores: Array, values: Array) -> None:
+def _fill_chi2(low: Array, high: Array, scores: Array, nu: float, chi2: Array) -> None:
     for i in range(len(scores)):
-        values[i] = _series_at(coefficients, abs(scores[i]))
+        below, above = _series_at(low, abs(scores[i])), _series_at(high, abs(scores[i]))
+        chi2[i] = nu * exp(below if scores[i] < 0 else above)
 
 
-def _evaluated(coefficients: Array, scores: Array) -> Array:
-    values = np.empty(len(scores))
-    _fill_series(coefficients, scores, values)
-    return values
+@kernel
+def _fill_scores_of_t(coefficients: Array, x: Array, nu: float, scores: Array) -> None:
+    for i in range(len(x)):
+        y = _y_at(x[i], nu)
+        scores[i] = math.copysign(y * _series_at(coefficients, y), x[i])
+
+
+@kernel
+def _fill_normal_scores(coefficients: Array, u: Array, scores: Array) -> None:
+    for i in range(len(u)):
+        scores[i] = abs(2 * log(2 * (u[i] if u[i] < 0.5 else 1 - u[i])))
+    for i in range(len(u)):
+        scores[i] = math.copysign(scores[i] * _series_at(coefficients, math.sqrt(scores[i])), u[i] - 0.5)
+
+
+def normal_scores(u: Array) -> Array:
+    """SciPy's ``ndtri`` for clipped probabilities, several times quicker, with a relative error below 2e-8."""
+    scores = np.empty(np.shape(u))
+    _fill_normal_scores(_SCORE_OVER_DEPTH, flat(u), scores.ravel())
+    return scores
 
 
 def t_with_log_kernel(scores: Array, nu: float) -> tuple[Array, Array]:
@@ -135,8 +159,9 @@ def t_from_normal(scores: Array, nu: float) -> Array:
 
 def normal_from_t(x: Array, nu: float) -> Array:
     """The normal scores of these t values."""
-    y = np.minimum(np.sqrt(nu * np.log1p(np.square(np.minimum(np.abs(flat(x)), _HUGE)) / nu)), _REACH)
-    return np.copysign((y * _evaluated(_score_over_y(nu), y)).reshape(np.shape(x)), x)
+    scores = np.empty(np.shape(x))
+    _fill_scores_of_t(_score_over_y(nu), flat(x), float(nu), scores.ravel())
+    return scores
 
 
 def t_cdf(x: Array, nu: float) -> Array:
@@ -148,10 +173,9 @@ def t_cdf(x: Array, nu: float) -> Array:
 
 def chi2_from_normal(scores: Array, nu: float) -> Array:
     """The chi-squared quantiles at a vector of normal scores."""
-    vector = flat(scores)
-    low, high = _evaluated(_log_low_chi2(nu), vector), _evaluated(_log_high_chi2(nu), vector)
-    # Quicker than np.where, which mispredicts a branch on every second draw.
-    return nu * np.exp(high + (vector < 0) * (low - high))
+    chi2 = np.empty(len(scores))
+    _fill_chi2(_log_low_chi2(nu), _log_high_chi2(nu), flat(scores), float(nu), chi2)
+    return chi2
 
 
 def t_log_constant(nu: float, dim: int = 1) -> float:

@@ -11,7 +11,7 @@ from scipy import special
 
 from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
-from tailcast._numerics.student import chi2_from_normal, t_cdf, t_with_log_kernel
+from tailcast._numerics.student import chi2_from_normal, normal_scores, t_cdf, t_with_log_kernel
 from tailcast.copulas._correlation import (
     TOLERANCE,
     as_matrix,
@@ -234,7 +234,8 @@ class Student(_EllipticalCopula):
         return Elliptical(as_matrix(correlation, dim), float(nu))
 
     def _maximise(self, u: Array, start: Elliptical | None) -> Estimate:
-        scores = special.ndtri(u)
+        # Only refits repay the compiling of the quicker functions.
+        scores = normal_scores(u) if start else special.ndtri(u)
         matrix = start.correlation if start else repaired(unit_diagonal(scores @ scores.T))[0]
 
         def climb(nu: float, tolerance: float) -> tuple[float, float]:

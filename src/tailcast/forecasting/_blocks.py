@@ -65,7 +65,7 @@ class Block:
     def _update(self, row: int, previous: Any) -> State:
         end = len(self.history) - (len(self.dates) - 1 - row) * self.horizon
         seen, day = slice(0 if self.window is None else end - self.window, end), self.delay + row * self.horizon
-        window = Window(self.history[seen], self.assets, self._seed + day, calendar=self.calendar[seen])
+        window = Window(self.history[seen], self.assets, self._seed + day, place=(self.calendar, seen))
         return self.model._update(window, self.question, previous, self.refit._due(day, self.horizon))
 
     @cached_property

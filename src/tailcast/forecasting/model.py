@@ -117,14 +117,19 @@ class Window:
     seed: int
     #: Left out in rolling runs, where nobody reads the labels and making them takes time.
     dates: pd.Index | None = None
-    #: The dates in a rolling run, for the models that do read them.
-    calendar: pd.Index | None = None
+    #: In a rolling run, the block's dates and this window's part of them.
+    place: tuple[pd.Index, slice] | None = None
     _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def of(cls, returns: Any, seed: int) -> "Window":
         table = checked_returns(returns)
         return cls(table.to_numpy(), table.columns, whole_number("seed", seed, at_least=0), table.index)
+
+    @property
+    def calendar(self) -> pd.Index | None:
+        """The dates in a rolling run, for the models that do read them."""
+        return None if self.place is None else self.place[0][self.place[1]]
 
     def series(self, position: int) -> Any:
         values = self.returns[:, position]

@@ -28,6 +28,8 @@ _MAX_DAILY_INTEREST = 0.005
 def checked_returns(returns: Any) -> pd.DataFrame:
     """Log returns as fractions, with a named column for each asset, in order and without gaps."""
     table = asset_table(returns, "returns").rename(columns=str)
+    # pandas would copy the attributes, which may describe every asset, into each column that is taken out.
+    attrs, table.attrs = table.attrs, {}
     if not table.columns.is_unique:
         raise InputError(f"two columns are named {table.columns[table.columns.duplicated()][0]}")
     if len(table) > 1 and table.iloc[0].isna().all():
@@ -42,7 +44,7 @@ def checked_returns(returns: Any) -> pd.DataFrame:
             "model; if these are prices, pass tailcast.log_returns(prices)"
         )
     checked = pd.DataFrame(table.to_numpy(dtype=float), table.index, table.columns)
-    checked.attrs = table.attrs
+    checked.attrs = attrs
     return checked
 
 

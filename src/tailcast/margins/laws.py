@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from tailcast._numerics import Array, clip_unit
-from tailcast._numerics.student import normal_from_t, t_from_normal
+from tailcast._numerics.student import t_cdf, t_from_normal
 from tailcast.errors import InputError
 from tailcast.margins._law_kernels import downside_variance, standardisation
 
@@ -161,7 +161,7 @@ class StudentT:
             The probability of an innovation at or below each value.
         """
         x = self._plain_t(z)
-        tail = special.ndtr(normal_from_t(-np.abs(x), self.nu))
+        tail = t_cdf(-np.abs(x), self.nu)
         return np.where(x < 0, (1 - self.tilt) * tail, 1 - (1 + self.tilt) * tail)
 
     def ppf(self, u: Any) -> Array:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from tailcast._numerics import CLIP, Array, kernel
 from tailcast._numerics.elementary import exp, log
+from tailcast.tails.gpd import MIN_EXCEEDANCES, maximise_profile
 
 #: The centre is piecewise linear on this many intervals, which makes it exactly invertible.
 INTERVALS = 256
@@ -24,7 +25,28 @@ LEAST_SHAPE = 1e-8
 
 
 @kernel
-def fill_centre(z: Array, quartile_range: float, tails: Array, counts: Array, centre: Array, guide: Guide) -> None:
+def fill_fit(z: Array, quartile_range: float, tails: Array, room: Array, centre: Array, guide: Guide) -> bool:
+    """Complete ``tails``, which holds the thresholds, and then the centre, from residuals in ascending order.
+
+    Returns whether both tails have enough exceedances. ``room`` is as long as ``z``, and at least ``MOST_CELLS``.
+    """
+    for side in range(2):
+        count = 0
+        while count < len(z):
+            room[count] = (z[len(z) - 1 - count] if side else -z[count]) - tails[side, 0]
+            if not room[count] > 0:
+                break
+            count += 1
+        if count < MIN_EXCEEDANCES:
+            return False
+        shape, tails[side, 2] = maximise_profile(room[:count])
+        tails[side, 1], tails[side, 3] = shape if shape else LEAST_SHAPE, count / len(z)
+    _fill_centre(z, quartile_range, tails, room, centre, guide)
+    return True
+
+
+@kernel
+def _fill_centre(z: Array, quartile_range: float, tails: Array, counts: Array, centre: Array, guide: Guide) -> None:
     """The kernel distribution function with Silverman's bandwidth, rescaled to meet both tails.
 
     Each residual is split between its two neighbouring grid points, so the kernel is evaluated once for

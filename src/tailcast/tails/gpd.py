@@ -213,23 +213,27 @@ def fit_gpd(losses: Any, threshold: float) -> GpdFit:
     scale      0.30       0.03
     """
     values = finite_vector(losses)
-    return fit_excesses(values[values > threshold] - threshold, threshold, len(values))
+    excesses = values[values > threshold] - threshold
+    check_exceedances(len(excesses), len(values), threshold)
+    return gpd_at(threshold, *maximise_profile(excesses), excesses, len(values))
 
 
-def fit_excesses(excesses: Array, threshold: float, losses: int) -> GpdFit:
-    """As :func:`fit_gpd`, from the excesses and the number of all losses."""
-    if len(excesses) < MIN_EXCEEDANCES:
+def check_exceedances(count: int, losses: int, threshold: float) -> None:
+    if count < MIN_EXCEEDANCES:
         raise FitError(
-            f"only {len(excesses)} of {losses} losses exceed the threshold {threshold:.4g}; "
+            f"only {count} of {losses} losses exceed the threshold {threshold:.4g}; "
             f"a GPD needs at least {MIN_EXCEEDANCES}"
         )
-    shape, scale = _maximise_profile(excesses)
+
+
+def gpd_at(threshold: float, shape: float, scale: float, excesses: Array, losses: int) -> GpdFit:
+    """The fit whose estimates :func:`maximise_profile` found."""
     loglik = -len(excesses) * (math.log(scale) + 1 + shape)
     return GpdFit(float(threshold), shape, scale, loglik, len(excesses) / losses, shape > -1, excesses)
 
 
 @kernel
-def _maximise_profile(excesses: Array) -> tuple[float, float]:
+def maximise_profile(excesses: Array) -> tuple[float, float]:
     """Given ``shape / scale`` the best shape has a closed form (Grimshaw 1993), so the search is on a line.
 
     A position on that line stands for ``shape / scale = expm1(position) / largest``.

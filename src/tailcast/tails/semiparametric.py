@@ -1,6 +1,7 @@
 """The semi-parametric distribution: a GPD in each tail and a Gaussian-kernel estimate between them."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,13 @@ from tailcast.errors import FitError, InputError
 from tailcast.tails._semiparametric_kernels import (
     BINS,
     INTERVALS,
-    LEAST_SHAPE,
     MOST_CELLS,
     Guide,
     fill_cdf,
-    fill_centre,
+    fill_fit,
     fill_ppf,
 )
-from tailcast.tails.gpd import GpdFit, fit_excesses
+from tailcast.tails.gpd import GpdFit, check_exceedances, gpd_at
 from tailcast.tails.protocol import ThresholdRule
 
 
@@ -77,13 +77,13 @@ class SemiParametric:
             low, high = sorted_quantile(z, self.tail), sorted_quantile(z, 1 - self.tail)
         if not low < high:
             raise FitError("the two thresholds coincide: nearly all residuals are equal")
-        lower = fit_excesses(low - z[: z.searchsorted(low)], -low, len(z))
-        upper = fit_excesses(z[z.searchsorted(high, "right") :] - high, high, len(z))
-        tails = np.array([(fit.threshold, fit.shape or LEAST_SHAPE, fit.scale, fit.fraction) for fit in (lower, upper)])
-        centre, guide = np.zeros(INTERVALS + 1), np.empty(BINS, np.uint8)
+        tails, centre, guide = np.empty((2, 4)), np.zeros(INTERVALS + 1), np.empty(BINS, np.uint8)
+        tails[0, 0], tails[1, 0] = -low, high
         quartile_range = sorted_quantile(z, 0.75) - sorted_quantile(z, 0.25)
-        fill_centre(z, quartile_range, tails, np.empty(MOST_CELLS), centre, guide)
-        return SemiParametricFit(lower, upper, tails, centre, guide)
+        if not fill_fit(z, quartile_range, tails, np.empty(max(len(z), MOST_CELLS)), centre, guide):
+            check_exceedances(int(np.count_nonzero(z < low)), len(z), -low)
+            check_exceedances(int(np.count_nonzero(z > high)), len(z), high)
+        return SemiParametricFit(z, tails, centre, guide)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,22 +111,40 @@ class SemiParametricFit:
     array([0.009, 0.499, 0.99 ])
     """
 
-    lower: GpdFit
-    upper: GpdFit
+    _ordered: Array = field(repr=False)
     _tails: Array = field(repr=False)
     _centre: Array = field(repr=False)
     _guide: Guide = field(repr=False)
 
+    def __repr__(self) -> str:
+        return f"SemiParametricFit(lower={self.lower!r}, upper={self.upper!r})"
+
+    @cached_property
+    def lower(self) -> GpdFit:
+        """The lower tail, fitted to the negated residuals."""
+        return self._gpd(0, -self._ordered)
+
+    @cached_property
+    def upper(self) -> GpdFit:
+        """The upper tail."""
+        return self._gpd(1, self._ordered)
+
     @property
     def notes(self) -> tuple[str, ...]:
         """Names a tail that has no mean, or no interior estimate."""
-        if -1 < self.lower.shape < 1 and -1 < self.upper.shape < 1:
-            return ()
         return tuple(
-            f"{side} GPD shape is 1 or more" if fit.converged else f"{side} GPD shape at its bound"
-            for side, fit in (("lower", self.lower), ("upper", self.upper))
-            if not -1 < fit.shape < 1
+            f"{side} GPD shape is 1 or more" if shape > -1 else f"{side} GPD shape at its bound"
+            for side, shape in zip(("lower", "upper"), self._shapes, strict=True)
+            if not -1 < shape < 1
         )
+
+    @property
+    def _shapes(self) -> tuple[float, float]:
+        return self._tails.item(0, 1), self._tails.item(1, 1)
+
+    def _gpd(self, side: int, losses: Array) -> GpdFit:
+        threshold, shape, scale, _ = self._tails[side].tolist()
+        return gpd_at(threshold, shape, scale, losses[losses > threshold] - threshold, len(losses))
 
     def cdf(self, z: Any) -> Array:
         """The distribution function, clipped away from 0 and 1.

@@ -7,8 +7,6 @@ import pytest
 
 from tailcast._startup import COMPILING, announce_compiling, collector_paused, compiling_announced
 
-LIBRARY = "import tailcast as tc; tc.margins.Ewma().fit(tc.datasets.load('ecb_rates')['USD'])"
-
 
 @pytest.fixture
 def python(tmp_path):
@@ -32,10 +30,6 @@ def test_a_forecast_says_that_it_compiles_only_when_it_does(python):
 def test_the_workers_of_a_backtest_say_it_once_between_them(python):
     done = python("-m", "tailcast", "backtest", "--model", "ewma", "--days", "300", "--jobs", "2")
     assert done.stderr.count(COMPILING) == 1 and COMPILING not in done.stdout
-
-
-def test_the_library_compiles_in_silence(python):
-    assert python("-c", LIBRARY).stderr == ""
 
 
 def test_each_command_of_one_process_has_its_own_notice(capsys):

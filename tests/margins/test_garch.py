@@ -181,10 +181,12 @@ def test_the_compiled_search_finds_what_the_plain_one_does(dist):
         np.testing.assert_allclose(ours.point, theirs.point, atol=1e-3)
 
 
-def test_a_search_along_the_arma_ridge_ends_where_a_new_one_gains_nothing():
+def test_a_search_along_the_arma_ridge_ends_at_a_peak_and_no_start_is_dropped_that_leads_higher():
     search, returns = Garch(ar=1, ma=1, leverage=True, dist="t")._search, tc.datasets.load("ecb_rates")
     for first in range(0, 6000, 500):
         for _, series in returns.iloc[first : first + 500].items():
             y = series.to_numpy() / series.std()
-            for optimum in (search.climb(y, start) for start in search.starts(y)):
-                assert not optimum.converged or search.climb(y, optimum.point).loglik < optimum.loglik + 0.01
+            optima = [optimum for start in search.starts(y) if (optimum := search.climb(y, start)).converged]
+            assert all(search.climb(y, optimum.point).loglik < optimum.loglik + 0.01 for optimum in optima)
+            best = search.run(y, None)
+            assert all(best.loglik > optimum.loglik - 1e-4 or optimum.has_unit_root for optimum in optima)

@@ -21,7 +21,9 @@ for _, series in returns.items():
 def test_code_compiled_now_and_code_from_the_cache_give_the_same_digits(tmp_path):
     def run():
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-        return subprocess.check_output([sys.executable, "-c", FITS], env=environment, text=True)
+        done = subprocess.run([sys.executable, "-c", FITS], env=environment, text=True, capture_output=True, check=True)
+        assert done.stderr == "", "the library compiles in silence"
+        return done.stdout
 
     fresh = run()
     assert list(tmp_path.rglob("*.nbc")) and run() == fresh

@@ -86,7 +86,8 @@ def best_of(optima: list[_Optimum]) -> _Optimum:
 def outer_product(scores: Array) -> Array:
     """A curvature to start from."""
     product = scores @ scores.T
-    return product + np.diag(1e-6 * product.diagonal() + 1e-6)
+    np.fill_diagonal(product, (1 + 1e-6) * product.diagonal() + 1e-6)
+    return product
 
 
 def _line_search(

@@ -33,40 +33,47 @@ def loglik_and_scores(y: Array, theta: Array) -> tuple[float, Array]:
     return fill_gradient(y, theta, scratch, np.empty(len(NAMES))), scores_from(y, theta, scratch)
 
 
-@np.errstate(all="ignore")
 def scores_from(y: Array, theta: Array, scratch: Array) -> Array:
-    """Each row's derivatives, from what :func:`fill_gradient` left in ``scratch`` at the same parameters.
-
-    As in a kernel, parameters that give no likelihood give NaN and no warning.
-    """
-    mu, ar, ma, _, alpha, gamma, beta = theta[:NU].tolist()
-    shocks, variances, by_z = scratch[_SHOCK], scratch[_VARIANCE], scratch[_BY_Z]
-    # Each derivative of a shock or a variance follows the same recursion as the thing itself, with another input.
-    of_shocks = np.zeros((OMEGA, len(y)))
-    of_shocks[MU, 0], of_shocks[MU, 1:], of_shocks[AR, 1:], of_shocks[MA, 1:] = -1, ar - 1, mu - y[:-1], -shocks[:-1]
-    _accumulate(of_shocks, -ma)
-    scores = np.zeros((len(NAMES), len(y)))
-    of_variances, earlier, falls = scores[:NU], shocks[:-1], np.minimum(shocks[:-1], 0)
-    # The first variance is the mean squared shock, so it too moves with the mean's parameters.
-    of_variances[:OMEGA, 0] = 2 * (of_shocks * shocks).sum(axis=1) / len(y)
-    of_variances[:OMEGA, 1:] = 2 * (alpha * earlier + gamma * falls) * of_shocks[:, :-1]
-    of_variances[OMEGA, 1:], of_variances[BETA, 1:] = 1, variances[:-1]
-    of_variances[ALPHA, 1:], of_variances[GAMMA, 1:] = earlier**2, falls**2
-    _accumulate(of_variances, beta)
-    per_shock = by_z / np.sqrt(variances)
-    scores[:NU] *= -0.5 * (1 + per_shock * shocks) / variances
-    scores[:OMEGA] += per_shock * of_shocks
+    """Each row's derivatives, from what :func:`fill_gradient` left in ``scratch`` at the same parameters."""
+    scores = np.empty((len(NAMES), len(y)))
     scores[NU], scores[TILT] = scratch[_BY_NU], scratch[_BY_TILT]
+    _fill_scores(y, theta, scratch[_SHOCK], scratch[_VARIANCE], scratch[_BY_Z], scores)
     return scores
 
 
 @kernel
-def _accumulate(rows: Array, weight: float) -> None:
-    """Along each row, add to each entry ``weight`` times the result before it."""
-    for i in range(len(rows)):
-        total = 0.0
-        for t in range(rows.shape[1]):
-            total = rows[i, t] = rows[i, t] + weight * total
+def _fill_scores(y: Array, theta: Array, shocks: Array, variances: Array, by_z: Array, scores: Array) -> None:
+    """Each derivative of a shock or a variance follows the same recursion as the thing itself, with another input."""
+    mu, ar, ma, alpha, gamma, beta = theta[MU], theta[AR], theta[MA], theta[ALPHA], theta[GAMMA], theta[BETA]
+    shock_by_mu, shock_by_ar, shock_by_ma = -1.0, 0.0, 0.0
+    by_mu = by_ar = by_ma = by_omega = by_alpha = by_gamma = by_beta = 0.0
+    # The shocks' derivatives wait in the scores' rows. Through the mean squared shock, they move the first variance.
+    for t in range(len(y)):
+        shock, weight = shocks[t], 2 * shocks[t] / len(y)
+        scores[MU, t], scores[AR, t], scores[MA, t] = shock_by_mu, shock_by_ar, shock_by_ma
+        by_mu, by_ar, by_ma = by_mu + weight * shock_by_mu, by_ar + weight * shock_by_ar, by_ma + weight * shock_by_ma
+        shock_by_mu = ar - 1 - ma * shock_by_mu
+        shock_by_ar = mu - y[t] - ma * shock_by_ar
+        shock_by_ma = -shock - ma * shock_by_ma
+    for t in range(len(y)):
+        shock, variance = shocks[t], variances[t]
+        shock_by_mu, shock_by_ar, shock_by_ma = scores[MU, t], scores[AR, t], scores[MA, t]
+        per_shock = by_z[t] / math.sqrt(variance)
+        per_variance = -0.5 * (1 + per_shock * shock) / variance
+        scores[MU, t] = per_variance * by_mu + per_shock * shock_by_mu
+        scores[AR, t] = per_variance * by_ar + per_shock * shock_by_ar
+        scores[MA, t] = per_variance * by_ma + per_shock * shock_by_ma
+        scores[OMEGA, t], scores[ALPHA, t] = per_variance * by_omega, per_variance * by_alpha
+        scores[GAMMA, t], scores[BETA, t] = per_variance * by_gamma, per_variance * by_beta
+        fall = min(shock, 0.0)
+        response = 2 * (alpha * shock + gamma * fall)
+        by_mu = response * shock_by_mu + beta * by_mu
+        by_ar = response * shock_by_ar + beta * by_ar
+        by_ma = response * shock_by_ma + beta * by_ma
+        by_omega = 1 + beta * by_omega
+        by_alpha = shock * shock + beta * by_alpha
+        by_gamma = fall * fall + beta * by_gamma
+        by_beta = variance + beta * by_beta
 
 
 @kernel

@@ -42,6 +42,10 @@ _HIGH = np.array([10, 0.999, 0.999, 100, 2, 2, 1, 1 / NU_BOUNDS[0], 0.95])
 _ARMA_STARTS = (0.0, 0.5, -0.5, 0.9)
 #: Pairs of (ARCH weight, GARCH weight).
 _VARIANCE_STARTS = ((0.06, 0.92), (0.2, 0.6), (0.02, 0.975))
+#: A start is first followed until a step promises less log-likelihood than this.
+_ROUGH = 0.02
+#: It is then dropped if it is this near a maximum that is already known, in squared standard errors.
+_SAME_PEAK = 0.1
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,12 @@ class GarchOptimum(Optimum):
     @property
     def has_unit_root(self) -> bool:
         return bool(max(abs(self.theta[AR]), abs(self.theta[MA])) > _HIGH[AR] - 1e-6)
+
+    def is_just_above(self, other: Optimum) -> bool:
+        gap = other.point - self.point
+        return (
+            self.converged and 0 <= self.loglik - other.loglik < _SAME_PEAK and gap @ self.curvature @ gap < _SAME_PEAK
+        )
 
 
 class Search:
@@ -78,21 +88,28 @@ class Search:
             warm = self.climb(y, start.point, start.curvature)
             if warm.converged:
                 return warm
-        optima = [self.climb(y, point) for point in self.starts(y)]
+        first, *others = self.starts(y)
+        optima = [self.climb(y, first)]
+        for point in others:
+            rough = self.climb(y, point, tolerance=_ROUGH)
+            if not any(optimum.is_just_above(rough) for optimum in optima):
+                optima.append(self.climb(y, rough.point, rough.curvature) if rough.converged else rough)
         # Where the ridge meets a unit root the likelihood can spike, by fitting a trend to the first shock.
         inside = [optimum for optimum in optima if optimum.converged and not optimum.has_unit_root]
         return best_of(inside or optima)
 
-    def climb(self, y: Array, start: Array, curvature: Array | None = None) -> GarchOptimum:
+    def climb(
+        self, y: Array, start: Array, curvature: Array | None = None, tolerance: float = optimise.TOLERANCE
+    ) -> GarchOptimum:
         """What :func:`~tailcast._numerics.optimise.maximise` would find, without a return to Python at each step.
 
         A search that has no curvature, or is stuck with the one it has learnt, takes a fresh one from the scores.
         """
         point, theta, slopes = start.copy(), np.zeros(_COUNT), np.empty((_COUNT, _COUNT))
         scratch, region = np.empty((SCRATCH_ROWS, len(y))), self.region
-        advance = partial(_advance, y, self.free, region.rows, region.limits, point, theta, slopes, scratch)
+        advance = partial(_advance, y, self.free, region.rows, region.limits, point, theta, slopes, scratch, tolerance)
         steps_left, fresh = optimise.MAX_STEPS, curvature is None
-        curvature = np.eye(len(point)) if curvature is None else curvature.copy()
+        curvature = np.zeros((len(point), len(point))) if curvature is None else curvature.copy()
         while True:
             if fresh:
                 if advance(curvature, 0)[0] == -math.inf:
@@ -167,6 +184,7 @@ def _advance(
     theta: Array,
     slopes: Array,
     scratch: Array,
+    tolerance: float,
     curvature: Array,
     most_steps: int,
 ) -> tuple[float, bool, int]:
@@ -206,7 +224,9 @@ def _advance(
             update_curvature(curvature, step, fall)
             steps += 1
         loglik, length, trials = value, 1.0, 0
+        if steps == most_steps:
+            break
         gain = constrained_step(curvature, gradient, rows, limits, point, step)
-        if steps == most_steps or not gain >= optimise.TOLERANCE:
-            return loglik, steps < most_steps and abs(gain) < optimise.TOLERANCE, steps
+        if not gain >= tolerance:
+            return loglik, abs(gain) < tolerance, steps
     return loglik, False, steps

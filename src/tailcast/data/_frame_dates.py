@@ -17,6 +17,9 @@ _ROW_NUMBER = re.compile(r"(|index|level\d|unnamed\d+(level\d)?|id|row)")
 _ZONE = re.compile(r"(?<=:\d\d)(\.\d+)? ?(Z|[+-]\d\d:?\d\d)$")
 #: Fewer whole numbers than this, under no heading such as Date, may rise steadily by chance.
 _ENOUGH_ROWS = 20
+_CALENDAR_WORDS = frozenset({"year", "month", "week", "weekday"})
+#: Every heading under which a column of numbers may be taken to tell the time.
+TIME_WORDS = _CALENDAR_WORDS | DATE_WORDS
 
 
 def _words(label: Any) -> set[str]:
@@ -65,7 +68,7 @@ def _tells_time(label: Any, column: pd.Series) -> bool:
     if "date" in words or column.dtype.kind not in "iuf":
         return "date" in words
     ordered = len(column) >= _ENOUGH_ROWS and _in_order(pd.Index(column))
-    return bool(words & {"year", "month", "week", "weekday"}) or (ordered and bool(words & DATE_WORDS))
+    return bool(words & _CALENDAR_WORDS) or (ordered and bool(words & DATE_WORDS))
 
 
 def _dates(values: pd.Index, label: Any, kind: str) -> pd.Index | None:

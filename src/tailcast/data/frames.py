@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tailcast._checks import day_name
-from tailcast.data._frame_dates import dated
+from tailcast.data._frame_dates import TIME_WORDS, dated
 from tailcast.data.reader.notes import listed
 from tailcast.data.reader.vocabulary import NEVER_PRICES, TICKER_WORDS, plain, price_rank, split_heading
 from tailcast.errors import InputError
@@ -24,14 +24,30 @@ def asset_table(data: Any, kind: Kind) -> pd.DataFrame:
     given = _frame(data, kind)
     if _was_read(given):
         return _oldest_first(given, kind)
+    table = _oldest_first(_asset_columns(given, kind) if _holds_only_values(given) else _untangled(given, kind), kind)
+    table.attrs = given.attrs
+    return table
+
+
+def _holds_only_values(table: pd.DataFrame) -> bool:
+    """Whether no column can be a date, a row number or a ticker. It is quick, and it is so of most tables."""
+    index, columns = table.index, table.columns
+    if not isinstance(index, pd.RangeIndex | pd.DatetimeIndex) or index.hasnans or columns.nlevels > 1:
+        return False
+    if any(dtype != np.float64 for dtype in table.dtypes.tolist()) or plain(index.name) in TICKER_WORDS:
+        return False
+    if any(isinstance(label, tuple) or plain(label) in TIME_WORDS | TICKER_WORDS for label in columns.tolist()):
+        return False
+    values = table.to_numpy()
+    return bool((values != values.round()).any(axis=0).all())
+
+
+def _untangled(given: pd.DataFrame, kind: Kind) -> pd.DataFrame:
     table = dated(given, kind)
     if isinstance(table.columns, pd.MultiIndex):
         table = _one_level(table, kind)
     ticker = _ticker_column(table)
-    table = _floats(_asset_columns(table, kind), kind) if ticker is None else _widened(table, ticker, kind)
-    table = _oldest_first(table, kind)
-    table.attrs = given.attrs
-    return table
+    return _floats(_asset_columns(table, kind), kind) if ticker is None else _widened(table, ticker, kind)
 
 
 def _was_read(table: pd.DataFrame) -> bool:

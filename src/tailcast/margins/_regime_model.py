@@ -85,18 +85,35 @@ def first_variance(shocks: Array, theta: Array, k: int, start: int) -> float:
 
 
 @kernel
+def mean_variance(variances: Array, k: int) -> float:
+    """A regime's, over the second half of the sample: near a unit root the first variance is arbitrarily large."""
+    days, total = variances.shape[1] - 1, 0.0
+    later = variances[k, days // 2 : days]
+    for t in range(len(later)):
+        total += later[t]
+    return total / len(later)
+
+
+@kernel
 def variance_paths(shocks: Array, theta: Array, form: Form) -> Array:
     """Shape (regimes, days + 1). Every regime's recursion runs on every day's shock (Haas, Mittnik and Paolella)."""
     paths = np.empty((form.regimes, len(shocks) + 1))
     for k in range(form.regimes):
         own, path = regime(theta, k), paths[k]
-        omega, alpha, gamma, beta = own[OMEGA], own[ALPHA], own[GAMMA], own[BETA]
+        omega, alpha, gamma = own[OMEGA], own[ALPHA], own[GAMMA]
         later = path[1:]
         for t in range(len(shocks)):
-            later[t] = omega + alpha * shocks[t] ** 2 + gamma * min(shocks[t], 0.0) ** 2
-        variance = path[0] = first_variance(shocks, theta, k, form.start)
+            later[t] = omega + (alpha + gamma if shocks[t] < 0 else alpha) * shocks[t] * shocks[t]
+        path[0] = first_variance(shocks, theta, k, form.start)
+    # Each day waits for the one before, so two regimes take no longer than one. An odd one out is its own partner.
+    for k in range(0, form.regimes, 2):
+        partner = min(k + 1, form.regimes - 1)
+        one, other = paths[k, 1:], paths[partner, 1:]
+        beta, other_beta = regime(theta, k)[BETA], regime(theta, partner)[BETA]
+        variance, other_variance = paths[k, 0], paths[partner, 0]
         for t in range(len(shocks)):
-            variance = later[t] = later[t] + beta * variance
+            variance, other_variance = one[t] + beta * variance, other[t] + other_beta * other_variance
+            one[t], other[t] = variance, other_variance
     return paths
 
 
@@ -133,8 +150,7 @@ def daily_loglik(y: Array, theta: Array, form: Form) -> tuple[Array, Array]:
     shocks, regimes, days = shocks_of(y, theta), form.regimes, len(y)
     variances, densities, levels = variance_paths(shocks, theta, form), np.empty((regimes, days)), np.zeros(regimes)
     for k in range(regimes):
-        # The first variance is left out: near a unit root it is arbitrarily large.
-        levels[k] = variances[k, days // 2 : days].mean()
+        levels[k] = mean_variance(variances, k)
     first = 1 if form.start == LONG_RUN else 0
     if regimes == 1:
         log_densities(shocks, variances[0], theta[NU], regime(theta, 0)[TILT], densities[0])

@@ -11,7 +11,7 @@ import numpy as np
 
 from tailcast._numerics import Array, kernel
 from tailcast.margins import _target
-from tailcast.margins._regime_model import Form
+from tailcast.margins._regime_model import FIRST_REGIME, PER_REGIME, Form
 
 
 def to_roots(x: Array, form: Form) -> Array:
@@ -60,6 +60,17 @@ def from_roots(roots: Array, form: Form) -> tuple[Array, float]:
             x[at] -= math.log(stay)
             at += 1
     return x, total
+
+
+@kernel
+def model_vectors(draws: Array, form: Form, prior: Array) -> Array:
+    """The model's vector for each row of roots."""
+    thetas = np.empty((len(draws), FIRST_REGIME + form.regimes * (PER_REGIME + form.regimes)))
+    for draw in range(len(draws)):
+        theta = _target.natural(from_roots(draws[draw], form)[0], form, prior)[0]
+        for i in range(len(theta)):
+            thetas[draw, i] = theta[i]
+    return thetas
 
 
 @kernel

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from tailcast._numerics import Array, kernel
 from tailcast._numerics.inference import jacobian
@@ -63,25 +63,29 @@ def _spread_out(points: Array, count: int, rng: np.random.Generator) -> Array:
 
 def fit_mixture(points: Array, components: int, rng: np.random.Generator) -> Mixture:
     """A few rounds of EM for a normal mixture, from scattered centres; small components lean on the pooled shape."""
-    count, dim = points.shape
+    dim = points.shape[1]
     pooled = np.cov(points.T) + 1e-8 * np.eye(dim)
     centres, covariances = _spread_out(points, components, rng), np.array([pooled] * components)
     weights = np.full(components, 1 / components)
+    # Both steps are linear in the points and their products, so each is one multiplication of matrices.
+    mean, (i, j) = points.mean(axis=0), np.triu_indices(dim)
+    centred, centres = (points - mean).T.copy(), centres - mean
+    features = np.vstack([centred, centred[i] * centred[j]])
     for _ in range(12):
-        logs = np.empty((components, count))
-        for k, factor in enumerate(np.linalg.cholesky(covariances)):
-            whitened = linalg.solve_triangular(factor, (points - centres[k]).T, lower=True, check_finite=False)
-            logs[k] = math.log(weights[k]) - np.log(factor.diagonal()).sum() - 0.5 * (whitened**2).sum(axis=0)
+        precisions = np.linalg.inv(covariances)
+        pulled = np.einsum("kij,kj->ki", precisions, centres)
+        constants = np.log(weights) - 0.5 * (np.linalg.slogdet(covariances)[1] + (pulled * centres).sum(axis=1))
+        logs = np.hstack([pulled, -precisions[:, i, j] / (1 + (i == j))]) @ features + constants[:, None]
         shares = special.softmax(logs, axis=0) + 1e-12
         sizes = shares.sum(axis=1)
-        weights, centres = sizes / sizes.sum(), shares @ points / sizes[:, None]
-        for k in range(components):
-            centred = points - centres[k]
-            covariances[k] = ((centred.T * shares[k]) @ centred + 2 * pooled) / (sizes[k] + 2)
+        sums = shares @ features.T
+        weights, centres = sizes / sizes.sum(), sums[:, :dim] / sizes[:, None]
+        scatters = sums[:, dim:] - sizes[:, None] * centres[:, i] * centres[:, j]
+        covariances[:, i, j] = covariances[:, j, i] = (scatters + 2 * pooled[i, j]) / (sizes[:, None] + 2)
     # The pooled shape joins as a last component, to keep the proposal's tails wider than the posterior's.
     weights = np.append(0.8 * weights + 0.1 / components, 0.1)
     factors = np.linalg.cholesky([*covariances * 0.9, 1.5 * pooled])
-    return Mixture(weights / weights.sum(), np.vstack([centres, points.mean(axis=0)]), factors)
+    return Mixture(weights / weights.sum(), np.vstack([centres + mean, mean]), factors)
 
 
 @kernel
@@ -111,16 +115,17 @@ def _sweep(
 ) -> tuple[Array, int, int]:
     """The state after each sweep, and how many moves of each kind were accepted."""
     states, jumps, walks = np.empty_like(points), 0, 0
-    height = _roots.log_density(x, y, form, prior)
+    height, likeliness = _roots.log_density(x, y, form, prior), _proposal_density(x, *terms)
     for sweep in range(len(points)):
-        proposed = _roots.log_density(points[sweep], y, form, prior)
-        correction = _proposal_density(x, *terms) - _proposal_density(points[sweep], *terms)
-        if log_u[sweep, 0] < proposed - height + correction:
-            x, height, jumps = points[sweep], proposed, jumps + 1
-        moved = x + steps[sweep]
-        proposed = _roots.log_density(moved, y, form, prior)
-        if log_u[sweep, 1] < proposed - height:
-            x, height, walks = moved, proposed, walks + 1
+        for move in range(2):
+            point = points[sweep] if move == 0 else x + steps[sweep]
+            proposed = _roots.log_density(point, y, form, prior)
+            # A step is as likely as its reverse, so it needs the proposal's density only once it is accepted.
+            if proposed > -math.inf and (move == 0 or log_u[sweep, 1] < proposed - height):
+                density = _proposal_density(point, *terms)
+                if move == 1 or log_u[sweep, 0] < proposed - height + likeliness - density:
+                    x, height, likeliness = point, proposed, density
+                    jumps, walks = jumps + 1 - move, walks + move
         for i in range(len(x)):
             states[sweep, i] = x[i]
     return states, jumps, walks
@@ -208,10 +213,7 @@ def attempts(
     while True:
         runs = [run_chain(problem, x, mixture, draws * thin, rng) for x in states[:chains]]
         kept = np.concatenate([path[thin - 1 :: thin] for path, _ in runs])
-        yield (
-            np.array([problem.theta(_roots.from_roots(x, problem.form)[0]) for x in kept]),
-            np.array([rates for _, rates in runs]),
-        )
+        yield _roots.model_vectors(kept, problem.form, problem.prior), np.array([rates for _, rates in runs])
         states, thin = [path[-1] for path, _ in runs], 2 * thin
         seen.append(kept)
         mixture = fit_mixture(np.concatenate(seen[-2:]), 2 * components, rng)

@@ -25,8 +25,12 @@ from tailcast.margins._regime_model import (
     TILT,
     Form,
     daily_loglik,
+    mean_variance,
     regime,
+    shocks_of,
+    variance_paths,
 )
+from tailcast.margins._regime_total import total_loglik
 from tailcast.margins.priors import ARMA_ROW, MU_ROW, NU_BOUNDS_ROW, NU_ROW, OMEGA_BOUNDS_ROW, REGIMES_ROW
 
 #: Beyond this, exponentials lose the digits that the Jacobian needs.
@@ -118,11 +122,13 @@ def log_posterior(x: Array, y: Array, form: Form, prior: Array) -> float:
         if not abs(value) <= REACH:
             return -math.inf
     theta, total = natural(x, form, prior)
-    daily, levels = daily_loglik(y, theta, form)
+    shocks = shocks_of(y, theta)
+    variances = variance_paths(shocks, theta, form)
     for k in range(1, form.regimes):
-        if not levels[k] >= levels[k - 1] >= prior[REGIMES_ROW, 1]:
+        if not mean_variance(variances, k) >= mean_variance(variances, k - 1) >= prior[REGIMES_ROW, 1]:
             return -math.inf
-    total += daily.sum()
+    loglik = total_loglik(y, shocks, variances, theta, form) if form.heavy and form.regimes < 3 else math.nan
+    total += loglik if math.isfinite(loglik) else daily_loglik(y, theta, form)[0].sum()
     return total if math.isfinite(total) else -math.inf
 
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy import integrate, interpolate, optimize
+import scipy
 
 from tailcast._checks import confidence_level, finite_vector
 from tailcast._numerics import Array, clip_unit
@@ -15,6 +15,7 @@ from tailcast.margins import _predictive_kernels as kernels
 from tailcast.margins._predictive_kernels import FILTERED, MEAN, PREDICTED, VARIANCE
 from tailcast.margins._regime_model import FIRST_REGIME, NU, PER_REGIME, TILT, Form
 from tailcast.margins._series import index_of
+from tailcast.margins._spline import natural_spline
 from tailcast.margins.laws import HansenSkewT, Normal
 
 #: Where the predictive law is evaluated for simulation, in standard deviations.
@@ -137,7 +138,7 @@ class PredictiveFit:
             The VaR of the return itself, in the series' units.
         """
         tail, reach = 1 - confidence_level(level), abs(self.next_mean) + 1e4 * self.next_volatility
-        return -optimize.brentq(lambda value: self.next_cdf(value) - tail, -reach, reach, xtol=1e-16 * reach)
+        return -scipy.optimize.brentq(lambda value: self.next_cdf(value) - tail, -reach, reach, xtol=1e-16 * reach)
 
     def expected_shortfall(self, level: float = 0.99) -> float:
         """The mean of the negated next return beyond :meth:`value_at_risk`.
@@ -153,7 +154,7 @@ class PredictiveFit:
             The ES of the return itself, in the series' units.
         """
         var, sigma = self.value_at_risk(level), self.next_volatility
-        area = integrate.quad(lambda z: self.next_cdf(-var - sigma * z).item(), 0, np.inf, epsabs=1e-11)[0]
+        area = scipy.integrate.quad(lambda z: self.next_cdf(-var - sigma * z).item(), 0, np.inf, epsabs=1e-11)[0]
         return var + sigma * area / (1 - level)
 
     def refilter(self, series: Any) -> Self:
@@ -191,11 +192,7 @@ class PredictiveFit:
         returns = self.next_mean + self.next_volatility * _GRID
         probabilities = self._next_law(returns)[0]
         usable = (probabilities > 1e-11) & (probabilities < 1 - 1e-11)
-        knots = self.law.ppf(probabilities[usable])
-        curve = interpolate.CubicSpline(knots, returns[usable], bc_type="natural")
-        inside = np.clip(innovations, knots[0], knots[-1])
-        low, high = np.abs(curve(knots[[0, -1]], 1))
-        return curve(inside) + (innovations - inside) * np.where(innovations < inside, low, high)
+        return natural_spline(self.law.ppf(probabilities[usable]), returns[usable], innovations)
 
     def _next_law(self, value: Any) -> Array:
         return kernels.mixture_law(np.array(value, dtype=float).ravel(), self._filtered.thetas, self._filtered.run[0])

@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from tailcast._numerics import Array, kernel
-from tailcast._numerics.elementary import log
+from tailcast._numerics.elementary import log, multiply_add
 
 #: A day's vectors: Q's diagonal; the shocks on Q's scale; those divided by Q's factor; divided by Q; and then times
 #: the weight that the t law gives the day. The last is room for a running total.
@@ -97,10 +97,8 @@ def _advance(news: Array, targets: Array, b: float, first: int, carried: Array, 
                 total, by_b, target = carried[2 * kind, i, j], carried[2 * kind + 1, i, j], targets[kind, i, j]
                 one, other = news[kind, i, first:], news[kind, j, first:]
                 for t in range(sums.shape[3]):
-                    sums[2 * kind, i, j, t] = one[t] * other[t] - target
-                for t in range(sums.shape[3]):
-                    by_b = sums[2 * kind + 1, i, j, t] = total + b * by_b
-                    total = sums[2 * kind, i, j, t] = sums[2 * kind, i, j, t] + b * total
+                    by_b = sums[2 * kind + 1, i, j, t] = multiply_add(b, by_b, total)
+                    total = sums[2 * kind, i, j, t] = multiply_add(b, total, one[t] * other[t] - target)
                 carried[2 * kind, i, j], carried[2 * kind + 1, i, j] = total, by_b
 
 

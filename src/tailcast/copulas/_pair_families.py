@@ -15,7 +15,7 @@ import numpy as np
 from scipy import special
 
 from tailcast._numerics import Array
-from tailcast._numerics.student import normal_from_t, t_from_normal
+from tailcast._numerics.student import t_cdf, t_from_normal
 from tailcast.copulas import _pair_kernels as kernels
 from tailcast.copulas.elliptical import quantiles_and_offset
 
@@ -89,7 +89,7 @@ def _h(family: str, points: Array, *parameters: float) -> Array:
         return special.ndtr((scores[0] - rho * scores[1]) / math.sqrt(1 - rho**2))
     nu = parameters[1]
     x, y = t_from_normal(scores, nu)
-    return special.ndtr(normal_from_t((x - rho * y) / _t_spread(y, rho, nu), nu + 1))
+    return t_cdf((x - rho * y) / _t_spread(y, rho, nu), nu + 1)
 
 
 def _inverse_h(family: str, points: Array, *parameters: float) -> Array:
@@ -109,7 +109,7 @@ def _elliptical_inverse(scores: Array, rho: float, nu: float = math.inf) -> Arra
     if nu == math.inf:
         return special.ndtr(rho * scores[1] + math.sqrt(1 - rho**2) * scores[0])
     y = t_from_normal(scores[1], nu)
-    return special.ndtr(normal_from_t(rho * y + _t_spread(y, rho, nu) * t_from_normal(scores[0], nu + 1), nu))
+    return t_cdf(rho * y + _t_spread(y, rho, nu) * t_from_normal(scores[0], nu + 1), nu)
 
 
 def _t_spread(y: Array, rho: float, nu: float) -> Array:

@@ -96,7 +96,7 @@ def _chart(family: str, values: Array) -> Array:
 def _limits(family: str) -> tuple[Array, Array, Region]:
     blank = _blank(family)
     ends = (_chart(family, end.ravel()) for end in (blank.parameters_lower_bounds, blank.parameters_upper_bounds))
-    low, high = np.sort(list(ends), axis=0)
+    low, high = np.sort(np.array(list(ends)), axis=0)
     # The density is not finite on some of the bounds themselves, and the differences need room.
     low, high = low + _STEP, high - 2 * _STEP
     return low, high, Region.box(low, high)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailcast._numerics import Array, kernel
-from tailcast._numerics.elementary import exp, log
+from tailcast._numerics.elementary import exp, log, multiply_add
 from tailcast.margins._law_kernels import downside_variance, standardisation
 
 MU, AR, MA, NU, FIRST_REGIME = range(5)
@@ -112,7 +112,8 @@ def variance_paths(shocks: Array, theta: Array, form: Form) -> Array:
         beta, other_beta = regime(theta, k)[BETA], regime(theta, partner)[BETA]
         variance, other_variance = paths[k, 0], paths[partner, 0]
         for t in range(len(shocks)):
-            variance, other_variance = one[t] + beta * variance, other[t] + other_beta * other_variance
+            variance = multiply_add(beta, variance, one[t])
+            other_variance = multiply_add(other_beta, other_variance, other[t])
             one[t], other[t] = variance, other_variance
     return paths
 

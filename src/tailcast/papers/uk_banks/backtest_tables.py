@@ -69,7 +69,7 @@ def judge_backtests(
             sheet.compare(cell, values[0], kind, (causes or {}).get(panel, UNEXPLAINED), noise=noise)
         for offer in offers:
             rebuilt = [offer.values(run, row) for run in replicates(offer.runs.get(key, []))]
-            for column in kinds.keys() & rebuilt[0].keys() if rebuilt else ():
+            for column in filter(rebuilt[0].__contains__, kinds) if rebuilt else ():
                 cell, values = (panel, row, column), [one[column] for one in rebuilt]
                 if cell not in sheet.damaged:
                     noise = _noise(sheet.printed[cell], values, kinds[column])

@@ -8,7 +8,8 @@ from support import rates
 
 import tailcast as tc
 from tailcast.forecasting import preset_names
-from tailcast.forecasting.portfolio import position_losses
+from tailcast.forecasting._steady import Steady
+from tailcast.forecasting.portfolio import path_losses, position_losses
 from tailcast.forecasting.rolling import make_plan
 from tailcast.margins import Constant, Ewma, Garch
 
@@ -59,6 +60,7 @@ def test_a_periods_loss_is_compounded_as_a_simulated_one_is():
     periods = returns[250:].to_numpy().reshape(3, 10, 3)
     np.testing.assert_allclose(loss, 1 - (1 + np.expm1(periods) @ weights).prod(axis=1))
     np.testing.assert_allclose(loss, position_losses(periods.T, weights).sum(axis=0))
+    np.testing.assert_allclose(loss, path_losses(periods.T, weights))
 
 
 def test_real_gains_are_not_capped_and_a_portfolio_that_is_wiped_out_stops():
@@ -169,3 +171,11 @@ def test_the_square_root_rule_scales_the_one_day_forecast_of_the_periods_first_d
 def test_a_bad_horizon_is_refused(options, message):
     with pytest.raises(tc.InputError, match=message):
         tc.roll(HISTORICAL, rates(), **QUICK | options)
+
+
+def test_a_steady_fit_that_needs_no_damping_simulates_as_the_fit_itself():
+    params = {"mu": 1e-4, "ar1": 0.2, "ma1": -0.1, "omega": 2e-6, "alpha1": 0.03, "gamma1": 0.1, "beta1": 0.85}
+    fit = Garch(ar=1, ma=1, leverage=True).filter(rates().iloc[:, 0], params)
+    for days in (1, 10):
+        z = np.random.default_rng(1).normal(size=(days, 100))
+        np.testing.assert_allclose(Steady(fit, fit.law).simulate(z), fit.simulate(z), atol=1e-15)

@@ -7,9 +7,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from tailcast._numerics import Array
+from tailcast._numerics import Array, kernel
+from tailcast._numerics.arrays import flat
 from tailcast.margins import GarchFit, Law
-from tailcast.margins._garch_kernels import ALPHA, AR, BETA, GAMMA, MA, MU, run_forward
+from tailcast.margins._garch_kernels import ALPHA, AR, BETA, GAMMA, MA, MU, OMEGA
 from tailcast.margins._garch_search import MAX_PERSISTENCE
 
 #: A residual beyond this is a jump. The mean's coefficients were estimated on nothing like it.
@@ -57,7 +58,10 @@ class Steady:
     def simulate(self, innovations: Array) -> Array:
         if len(innovations) == 1:
             return self.next_mean + self.next_volatility * innovations
-        return run_forward(self._later_theta, self.next_mean, self.next_volatility**2, innovations)
+        paths, returns = innovations.shape[1], np.empty(innovations.shape)
+        means, variances = np.full(paths, self.next_mean), np.full(paths, self.next_volatility**2)
+        _fill_returns(self._later_theta, means, variances, flat(innovations).reshape(returns.shape), returns)
+        return returns
 
     @cached_property
     def _later_theta(self) -> Array:
@@ -74,3 +78,16 @@ class Steady:
         if reaction > (room := max(MAX_PERSISTENCE - theta[BETA], 0)) + 1e-9:
             theta[[ALPHA, GAMMA]] *= room / reaction
         return theta
+
+
+@kernel
+def _fill_returns(theta: Array, means: Array, variances: Array, innovations: Array, returns: Array) -> None:
+    """The margins' ``run_forward`` for one set of parameters. ``means`` and ``variances`` move on with each path."""
+    mu, ar, ma, omega = theta[MU], theta[AR], theta[MA], theta[OMEGA]
+    on_rise, on_fall, beta = theta[ALPHA], theta[ALPHA] + theta[GAMMA], theta[BETA]
+    for day in range(len(innovations)):
+        for path in range(len(means)):
+            shock = math.sqrt(variances[path]) * innovations[day, path]
+            value = returns[day, path] = means[path] + shock
+            means[path] = mu + ar * (value - mu) + ma * shock
+            variances[path] = omega + (on_fall if shock < 0 else on_rise) * shock * shock + beta * variances[path]

@@ -34,7 +34,7 @@ def sobol_points(width: int, count: int, rng: np.random.Generator) -> Array:
     for k in range(doublings):
         # In Gray code order, the next points mirror all those so far.
         cells[:, 1 << k : 2 << k] = cells[:, (1 << k) - 1 :: -1] ^ directions[:, k, None]
-    return cells.take(rng.permutation(count), axis=1) * 0.5**_BITS
+    return np.multiply(cells.take(rng.permutation(count), axis=1), 0.5**_BITS, dtype=np.float64)
 
 
 @cache

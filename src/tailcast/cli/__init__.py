@@ -12,6 +12,7 @@ import click
 
 from tailcast import __version__
 from tailcast._startup import compiling_announced, spare_the_collector
+from tailcast.cli._early_workers import workers_loading
 from tailcast.cli._options import COUNT, dialect_options, portfolio_options
 from tailcast.errors import FitError, InputError
 
@@ -55,9 +56,10 @@ def backtest(**options: Any) -> None:
     With no FILE and no --dataset, runs on the embedded ECB currency rates. An interrupted run resumes when
     the same command is given again.
     """
-    from tailcast.cli._backtest import run
-
+    local_jobs = 1 if options["scheduler"] else options["jobs"]
     with compiling_announced():
+        with workers_loading(local_jobs, len(set(options["models"]))):
+            from tailcast.cli._backtest import run
         run(**options)
 
 

@@ -52,7 +52,12 @@ def tests_table(runs: Mapping[str, Run]) -> pd.DataFrame:
 
 def spreadsheet_csv(rows: pd.DataFrame) -> str:
     """CSV in which no text, such as an asset's name in a status, can be taken for a formula."""
-    safe = rows.map(lambda cell: f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell)
+    safe = rows.copy()
+    for name in rows.select_dtypes(exclude=["number", "datetime", "bool"]):
+        safe[name] = [
+            f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+            for cell in rows[name].tolist()
+        ]
     return safe.to_csv(index=False, date_format="%Y-%m-%d", lineterminator="\n")
 
 

@@ -1,6 +1,6 @@
 """Vine copulas, through pyvinecopulib."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
@@ -223,15 +223,15 @@ class VineFit(Likelihood, Unchanging):
     @property
     def params(self) -> pd.Series:
         """Every edge's parameters, indexed by edge and name."""
-        return self._by_parameter("")
+        return self._by_parameter(lambda edge: edge.copula.parameters.ravel())
 
-    @property
+    @cached_property
     def std_errors(self) -> pd.Series:
         """From each edge's observed information, taking the margins and the earlier trees as known.
 
         A parameter on a bound of its family has NaN, and is taken as known too.
         """
-        return self._by_parameter("_se")
+        return self._by_parameter(lambda edge: pair_errors(edge.copula, edge.data))
 
     @cached_property
     def edges(self) -> pd.DataFrame:
@@ -298,7 +298,7 @@ class VineFit(Likelihood, Unchanging):
     def _describe(self, edge: Edge) -> dict[str, Any]:
         names, copula = self._sample.names, edge.copula
         first, second, given = names[edge.first], names[edge.second], ", ".join(names[i] for i in edge.given)
-        row = {"edge": f"{first}, {second}" + (f" | {given}" if given else ""), "tree": edge.tree + 1}
+        row = {"edge": self._label(edge), "tree": edge.tree + 1}
         row |= {"first": first, "second": second, "given": given}
         row |= {"family": copula.family.name, "rotation": copula.rotation}
         values, loglik = np.full((2, 2), np.nan), copula.loglik(edge.data)
@@ -309,10 +309,15 @@ class VineFit(Likelihood, Unchanging):
         row |= {"tau": copula.tau, "loglik": loglik, "aic": 2 * size - 2 * loglik}
         return row | {"lower": copula.taildep[0, 0], "upper": copula.taildep[1, 1]}
 
-    def _by_parameter(self, suffix: str) -> pd.Series:
+    def _label(self, edge: Edge) -> str:
+        first, second, *given = (self._sample.names[asset] for asset in (edge.first, edge.second, *edge.given))
+        return f"{first}, {second}" + (f" | {', '.join(given)}" if given else "")
+
+    def _by_parameter(self, values_of: Callable[[Edge], Array]) -> pd.Series:
         values = {
-            (edge, name): row[f"par{number}{suffix}"]
-            for edge, row in self.edges.iterrows()
-            for number, name in enumerate(PARAMETERS[row["family"]], 1)
+            (self._label(edge), name): value
+            for edge in self._edges()
+            if (names := PARAMETERS[edge.copula.family.name])
+            for name, value in zip(names, values_of(edge), strict=True)
         }
         return pd.Series(values, dtype=float)

@@ -161,6 +161,8 @@ class StudentT:
             The probability of an innovation at or below each value.
         """
         x = self._plain_t(z)
+        if not self.tilt:
+            return t_cdf(x, self.nu)
         tail = t_cdf(-np.abs(x), self.nu)
         return np.where(x < 0, (1 - self.tilt) * tail, 1 - (1 + self.tilt) * tail)
 
@@ -177,8 +179,10 @@ class StudentT:
         ndarray
             The quantile at each probability.
         """
-        _, shift, spread = standardisation(float(self.nu), self.tilt)
         u = clip_unit(u)
+        if not self.tilt:
+            return t_from_normal(special.ndtri(u), self.nu) * math.sqrt(1 - 2 / self.nu)
+        _, shift, spread = standardisation(float(self.nu), self.tilt)
         left = u < (1 - self.tilt) / 2
         width = np.where(left, 1 - self.tilt, 1 + self.tilt)
         x = t_from_normal(special.ndtri(np.where(left, u, 1 - u) / width), self.nu)

@@ -20,7 +20,10 @@ from tailcast.errors import FitError
 from tailcast.forecasting import CopulaModel, RiskModel, _workers
 from tailcast.forecasting._code import CODE
 from tailcast.forecasting.folder import fingerprint
-from tailcast.forecasting.model import Question
+from tailcast.forecasting.joint import JointFit
+from tailcast.forecasting.measures import sample_risk
+from tailcast.forecasting.model import Question, State
+from tailcast.forecasting.portfolio import path_losses
 from tailcast.forecasting.rolling import Plan, make_plan
 from tailcast.study.large.design import HORIZONS, LEVELS, Settings
 
@@ -66,23 +69,29 @@ class Task:
                 yield columns, horizons
 
     def _roll(self, columns: list[int], horizons: tuple[int, ...], result: Result) -> None:
-        questions = {column: Question(self.weightings[column], LEVELS) for column in columns}
-        step, day = min(horizons), 0
-        for block in self._plan(self.weightings[columns[0]], step).blocks:
+        weightings, step, day = [self.weightings[column] for column in columns], min(horizons), 0
+        for block in self._plan(weightings[0], step).blocks:
             noises, state = {horizon: Noise(block.draws, block._seed) for horizon in horizons}, None
             for row in range(len(block.dates)):
                 with suppress(FitError):
                     state = block._update(row, state)
                     for horizon in (horizon for horizon in horizons if day % horizon == 0):
-                        for column, question in questions.items():
-                            at = day // horizon, column
-                            result[f"risk{horizon}"][at] = state._risk(question, noises[horizon], horizon)
-                            result[f"fallback{horizon}"][at] = bool(state.notes)
+                        at = day // horizon, columns
+                        result[f"risk{horizon}"][at] = _risks(state, weightings, noises[horizon], horizon)
+                        result[f"fallback{horizon}"][at] = bool(state.notes)
                 day += step
 
     def _plan(self, weights: Array, horizon: int) -> Plan:
         given = asdict(self.settings) | {"expanding": False, "refit": None, "horizon": horizon}
         return make_plan(self.model, self.returns, weights=weights, levels=LEVELS, **given)
+
+
+def _risks(state: State, weightings: list[Array], noise: Noise, horizon: int) -> list[Array]:
+    """A joint model's simulated returns serve every weighting."""
+    if isinstance(state, JointFit):
+        paths = state._paths(noise, horizon)
+        return [sample_risk(path_losses(paths, weights), LEVELS) for weights in weightings]
+    return [state._risk(Question(weights, LEVELS), noise, horizon) for weights in weightings]
 
 
 @dataclass(frozen=True)

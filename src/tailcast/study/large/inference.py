@@ -27,7 +27,10 @@ def resampled_means(series: Any, horizon: int = 1, samples: int = SAMPLES, seed:
     starts = np.random.default_rng(seed).integers(rows, size=(samples, whole + 1))
     sums = np.cumsum(np.concatenate([np.zeros_like(values[:1]), values, values[:length]]), axis=0)
     lengths = [length] * whole + [rest]
-    return sum(sums[start + size] - sums[start] for start, size in zip(starts.T, lengths, strict=True)) / rows
+    totals = np.zeros((samples, values.shape[1]))
+    for start, size in zip(starts.T, lengths, strict=True):
+        totals += sums[start + size] - sums[start]
+    return totals / rows
 
 
 def estimate(series: Any, horizon: int = 1, confidence: float = 0.95, samples: int = SAMPLES) -> pd.DataFrame:

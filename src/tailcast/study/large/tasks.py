@@ -82,7 +82,7 @@ class Task:
                 day += step
 
     def _plan(self, weights: Array, horizon: int) -> Plan:
-        given = asdict(self.settings) | {"expanding": False, "refit": None, "horizon": horizon}
+        given: dict[str, Any] = asdict(self.settings) | {"expanding": False, "refit": None, "horizon": horizon}
         return make_plan(self.model, self.returns, weights=weights, levels=LEVELS, **given)
 
 

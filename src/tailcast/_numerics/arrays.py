@@ -1,6 +1,5 @@
 """Small operations on arrays, for paths that run many times a day and cannot afford NumPy's general ones."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,6 @@ def flat(values: Any) -> Array:
     """A contiguous, writable vector of floats. A kernel would be compiled again for any other kind of array."""
     vector = np.asarray(values, dtype=float).ravel()
     return vector if vector.flags.writeable else vector.copy()
-
-
-def deviation(values: Array) -> float:
-    """``values.std()``."""
-    centred = values - values.sum() / len(values)
-    return math.sqrt(centred.dot(centred) / len(values))
 
 
 def sorted_quantile(ordered: Array, probability: float) -> float:

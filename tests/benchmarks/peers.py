@@ -39,7 +39,7 @@ def garch():
         theirs = dict(zip(ours.params.index, [constant / (1 - ar), ar, *rest], strict=True))
         assert ours.loglik >= spec.filter(window, theirs).loglik - 1e-6
     times = 1000 * np.array(medians(partial(daily, spec.fit), partial(daily, arch_fit))) / len(windows)
-    yield row("AR(1)-GJR-t, daily refits", "arch, warm-started", *times, "ms a fit", 30)
+    yield row("AR(1)-GJR-t, daily refits", "arch, warm-started", *times, "ms a fit")
 
 
 def t_copula():
@@ -55,7 +55,7 @@ def t_copula():
     ours = partial(tc.roll, tc.preset("evt-t-copula"), returns)
     ours(days=2)
     rounds = [(timed(partial(ours, days=1000))[0], 1000 * statistics.mean(plain())) for _ in range(3)]
-    yield row("evt-t-copula, 4 assets", "the plain loop", *np.median(rounds, axis=0), "ms a day", 40)
+    yield row("evt-t-copula, 4 assets", "the plain loop", *np.median(rounds, axis=0), "ms a day")
 
 
 def many_assets(count, days):
@@ -69,7 +69,7 @@ def many_assets(count, days):
 
 
 def dcc():
-    for returns, target in ((indices(), 5), (many_assets(30, 1859), 2)):
+    for compiled, returns in enumerate((indices(), many_assets(30, 1859))):
         works = {
             "ours": partial(tc.DccGarch().fit, returns / 100),
             "multiarch": lambda y=returns: multiarch.DCC(y, dist="t", corr_dist="t").fit(se=None),
@@ -77,11 +77,11 @@ def dcc():
                 pymgarch.DCC(dist="t").fit, returns, pymgarch.UnivariateSpec(dist="t"), compute_se=False
             ),
         }
-        if target == 5:
+        if not compiled:
             medians(*works.values(), repeats=1)
         times = dict(zip(works, medians(*works.values()), strict=True))
         ours, peer = times.pop("ours"), min(times, key=times.get)
-        yield row(f"DCC-t with margins, {returns.shape[1]} assets", peer, ours, times[peer], "s a fit", target)
+        yield row(f"DCC-t with margins, {returns.shape[1]} assets", peer, ours, times[peer], "s a fit")
 
 
 def vine():
@@ -89,23 +89,25 @@ def vine():
         tc.datasets.load("mena_indices", simulated=not tc.datasets.available("mena_indices")),
         tc.preset("cvine-evt"),
     )
-    tc.roll(model, returns.iloc[:, :3], 250, days=2)
-    ours, run = timed(partial(tc.roll, model, returns, days=1000))
-    theirs, var = timed(partial(plain_vine.backtest, 100 * returns.to_numpy(), 1000, model.refit))
+    tc.roll(model, returns, 250, days=2)
+    days = model.refit.block
+    ours, run = timed(partial(tc.roll, model, returns, days=days))
+    theirs, var = timed(partial(plain_vine.backtest, 100 * returns.to_numpy(), days, model.refit))
     assert abs(np.median(var / run.var[0.99]) - 1) < 0.1
     twin = " (simulated)" * tc.datasets.is_simulated(returns)
-    yield row(f"cvine-evt, 6 assets{twin}", "arch and pyvinecopulib", ours, theirs, "ms a day", 5)
+    times = 1000 * np.array([ours, theirs]) / days
+    yield row(f"cvine-evt, 6 assets{twin}", "arch and pyvinecopulib", *times, "ms a day")
 
 
 def posteriors():
     (cold,) = medians(partial(arch_fit, indices()["DAX"].to_numpy()[:1000]), repeats=21)
     cases = [
-        ("GARCH-t", Garch(dist="t", stationary=False), demeaned_dax(), "bayesgarch", "bayesGARCH", 1.8, 500),
-        ("GJR skew-t", SwitchingGarch(1), demeaned_dax(), "flat", "Metropolis in R", 103, 20),
-        ("two regimes", SwitchingGarch(2), reference("msgarch_simulated.csv")["y"], "flat", "Metropolis in R", 3.6, 15),
+        ("GARCH-t", Garch(dist="t", stationary=False), demeaned_dax(), "bayesgarch", "bayesGARCH", 1.8),
+        ("GJR skew-t", SwitchingGarch(1), demeaned_dax(), "flat", "Metropolis in R", 103),
+        ("two regimes", SwitchingGarch(2), reference("msgarch_simulated.csv")["y"], "flat", "Metropolis in R", 3.6),
     ]
-    for name, model, series, prior, peer, recorded, target in cases:
+    for name, model, series, prior, peer, recorded in cases:
         runs = [timed(partial(model.posterior, series, seed=seed, prior=prior)) for seed in range(4)][1:]
         ours = statistics.median(1000 * seconds / posterior.ess.min() for seconds, posterior in runs)
         theirs = 1000 / recorded * cold / YARDSTICK
-        yield row(f"Posterior, {name}", peer, ours, theirs, "ms an effective draw", target, "recorded")
+        yield row(f"Posterior, {name}", peer, ours, theirs, "ms an effective draw", "recorded")

@@ -18,12 +18,14 @@ sys.path.append(str(Path(__file__).parents[1]))
 
 import pandas as pd
 import peers
+import release
 import scaling
+import waiting
 from llvmlite.binding import get_host_cpu_name
 
 FOLDER = Path(__file__).parents[2] / "data" / "benchmarks"
 SUITES = [peers.garch, peers.t_copula, peers.dcc, peers.vine, peers.posteriors]
-SUITES += [scaling.growth, scaling.commands, scaling.workers]
+SUITES += [release.first_release, scaling.growth, waiting.commands, waiting.workers]
 
 
 def machine():

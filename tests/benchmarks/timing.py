@@ -19,7 +19,8 @@ def medians(*works, repeats=REPEATS, clock=time.process_time):
     return [statistics.median(column) for column in zip(*rounds, strict=True)]
 
 
-def row(work, peer, ours, theirs, unit, target=None, basis="measured"):
+def row(work, peer, ours, theirs, unit, basis="measured"):
     """``ours`` and ``theirs`` are costs, so the ratio says how many times faster we are."""
-    values = {"ours": ours, "theirs": theirs, "unit": unit, "ratio": theirs / ours, "target": target, "basis": basis}
+    # The first release's performance page selects a column named target from the stored tables.
+    values = {"ours": ours, "theirs": theirs, "unit": unit, "ratio": theirs / ours, "target": None, "basis": basis}
     return {"work": work, "against": peer, **values}

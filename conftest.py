@@ -5,6 +5,7 @@ from functools import partial
 from unittest import mock
 
 import chapters
+import exercises
 import nbformat
 import rerun
 from nbval.plugin import IPyNbFile
@@ -20,7 +21,7 @@ def on_twins(chapter):
 
 class Chapter(IPyNbFile):
     def collect(self):
-        notebook = chapters.read(self.path)
+        notebook = exercises.add_tests(chapters.read(self.path))
         if on_twins(self.path):
             notebook.cells.insert(0, nbformat.v4.new_code_cell(f"import os; os.environ['{TWINS}'] = '1'"))
         elif chapters.needed_data(self.path):

@@ -402,7 +402,33 @@ assert result.tests["hits"].item() == true
 # and its weights. What does it lose if the first price falls by 2% and the second by 3%? Would the weights be the same
 # the next morning?
 # ```
+
+# %% [raw] tags=["starter"]
+# account_value = ...  # in dollars
+# account_weights = [..., ...]  # of the two shares
+# dollars_lost = ...
+
+# %% [raw] tags=["check"]
+# [account_value]
+# solution = "before.value"
+# near = 5000
+# within = 0.5
+# hint = "A short position has a negative value, and the cash counts too."
 #
+# [account_weights]
+# solution = "before.weights"
+# near = [1, -0.2]
+# within = 0.001
+# hint = "Divide each position's value by that of the whole account."
+#
+# [dollars_lost]
+# solution = "before.value - after.value"
+# near = 70
+# within = 0.5
+# mistake = "0.02 * 5000 + 0.03 * 1000"
+# hint = "A short position gains when its price falls."
+
+# %% [markdown]
 # ```{solution-start} own-by-hand
 # :class: dropdown
 # ```
@@ -428,7 +454,26 @@ table(pd.DataFrame({"before": before.weights, "after": after.weights}), ".4f")
 # Keep the other two positions, and vary the weight of the NASDAQ fund from 0 to −1.2. Under `evt-t-copula`, which
 # weight gives the lowest 99% ES? Why does the ES not fall to zero?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Fit the model to `returns`, and start from `held.weights`. Steps of 0.2 will do.
+# best_weight = ...
+# lowest_es = ...  # as a fraction of the account's value
+
+# %% [raw] tags=["check"]
+# [best_weight]
+# solution = "es.idxmin()"
+# between = [-1.1, -0.75]
+# hint = "Change the weight of COMP alone, and do not rescale the others."
 #
+# [lowest_es]
+# solution = "es.min()"
+# near = 0.034
+# within = 0.003
+# mistake = 'joint.forecast({**held.weights, "COMP": es.idxmin()}, 0.99).var.item()'
+# hint = "Take the ES at 99%, and not the VaR."
+
+# %% [markdown]
 # ```{solution-start} own-hedge
 # :class: dropdown
 # ```
@@ -460,7 +505,20 @@ table(es.rename("99% ES").rename_axis("weight of COMP"), ".2%")
 # Forecast the account's 99% VaR with `historical`, `ewma`, `fhs`, `evt-t-copula` and `dcc-copula`. How far apart are
 # they, compared with the simulation's error? Which is the lowest, and why?
 # ```
-#
+
+# %% [raw] tags=["starter"]
+# # The five VaRs in dollars, in the order of the exercise.
+# model_vars = [..., ..., ..., ..., ...]
+
+# %% [raw] tags=["check"]
+# [model_vars]
+# solution = 'answers["var"]'
+# near = [21_510, 28_600, 34_900, 43_500, 40_100]
+# within = [200, 300, 500, 2200, 2000]
+# mistake = 'answers["es"]'
+# hint = "Fit each preset to `returns`, forecast with `held.weights`, and multiply by `held.value`."
+
+# %% [markdown]
 # ```{solution-start} own-model-risk
 # :class: dropdown
 # ```
@@ -495,7 +553,26 @@ table(answers.rename(columns=names), ",.0f")
 # Halve the S&P 500 fund's prices for the last five days, as a two-for-one split would if nobody adjusted for it. What
 # does `forecast` warn of, and what happens to the VaR if you ignore them?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Write a changed copy of `market` to a file in `folder`, and use `run` or `tailcast`.
+# flagged_day = ...  # the day that the first warning names, as "YYYY-MM-DD"
+# misled_var = ...  # at 99%, as a fraction of the account's value
+
+# %% [raw] tags=["check"]
+# [flagged_day]
+# solution = 'f"{pd.Timestamp(broken.index[-5]):%Y-%m-%d}"'
+# equals = "2018-12-21"
+# mistake = 'f"{pd.Timestamp(broken.index[-6]):%Y-%m-%d}"'
+# hint = "Halve the last five rows of the column SPX. The warnings go to standard error."
 #
+# [misled_var]
+# solution = "misled"
+# between = [0.1, 0.5]
+# mistake = "forecast.var[0.99]"
+# hint = "Give `forecast` your changed prices, with the same holdings as before."
+
+# %% [markdown]
 # ```{solution-start} own-split
 # :class: dropdown
 # ```

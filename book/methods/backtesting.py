@@ -998,7 +998,34 @@ quote(ewma_held=f"{held['EWMA'].mean():.1%}", fhs_held=f"{held['FHS'].mean():.1%
 # A forecaster reports a VaR of 100% on most days, and of −100% on a random 1% of them. On the S&P 500, how often does
 # this pass the joint test? Does the DQ test notice? Compare its quantile score with that of FHS.
 # ```
+
+# %% [raw] tags=["starter"]
+# # Average over 200 such forecasters, with the losses in `loss`. Any seed will do.
+# share_passing_joint = ...  # as a fraction, with the test at 5%
+# share_passing_dq = ...
+# score_over_fhs = ...  # their mean quantile score, divided by that of FHS
+
+# %% [raw] tags=["check"]
+# [share_passing_joint]
+# solution = 'passes["joint"]'
+# between = [0.87, 1]
+# mistake = '1 - passes["joint"]'
+# hint = "A forecaster passes when `conditional_coverage` gives a p-value above 0.05."
 #
+# [share_passing_dq]
+# solution = 'passes["DQ"]'
+# between = [0, 0.02]
+# mistake = '1 - passes["DQ"]'
+# hint = "`dynamic_quantile` needs the forecaster's own VaR as well as the losses."
+#
+# [score_over_fhs]
+# solution = "ratio"
+# near = 62
+# within = 6
+# mistake = 'quantile_score(loss, 100 * cheats, p).mean() / scores["FHS"].mean()'
+# hint = "The losses are fractions, so a VaR of 100% is 1."
+
+# %% [markdown]
 # ```{solution-start} backtesting-cheat
 # :class: dropdown
 # ```
@@ -1031,7 +1058,26 @@ assert passes["joint"] > 0.9 and passes["DQ"] == 0 and ratio > 30
 # By mistake, compare each loss with the *next* day's VaR, which has already seen that loss. What happens to the number
 # of exceptions of each model, and why? Would Kupiec's test reveal the mistake?
 # ```
+
+# %% [raw] tags=["starter"]
+# # At 99%, for the four models in the order of `runs`.
+# late_exceptions = [..., ..., ..., ...]
+# passes_kupiec = [..., ..., ..., ...]  # True or False, with the test at 5%
+
+# %% [raw] tags=["check"]
+# [late_exceptions]
+# solution = 'found["misaligned"]'
+# near = [58, 49, 14, 2]
+# within = 1
+# mistake = "[(run.loss > run.var[0.99].shift(1)).sum() for run in runs.values()]"
+# hint = "Check the direction of your shift: today's loss must meet tomorrow's VaR."
 #
+# [passes_kupiec]
+# solution = 'found["Kupiec p"] > 0.05'
+# equals = [false, true, false, false]
+# hint = "Kupiec's test rejects too few exceptions as well as too many."
+
+# %% [markdown]
 # ```{solution-start} backtesting-late
 # :class: dropdown
 # ```
@@ -1068,7 +1114,27 @@ assert list(found.index[found["Kupiec p"] > 0.05]) == ["EWMA"]
 # Find the size of the exact Kupiec test for a 99% VaR over 250 days, and its power against a true rate of 2%. Then let
 # the test also reject the next most extreme count, at random, just often enough to make the size 5%. What is gained?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Give two probabilities each, as fractions: the size, and then the power.
+# exact_test = [..., ...]
+# randomised_test = [..., ...]
+
+# %% [raw] tags=["check"]
+# [exact_test]
+# solution = 'found.loc["exact"]'
+# near = [0.0137, 0.236]
+# within = 0.001
+# mistake = "[rejection_probability(250, rate) for rate in (0.01, 0.02)]"
+# hint = "Add up the binomial probabilities of the counts to which `exact_kupiec` gives less than 0.05."
 #
+# [randomised_test]
+# solution = 'found.loc["randomised"]'
+# near = [0.05, 0.239]
+# within = 0.001
+# hint = "The next most extreme count is the accepted one with the largest statistic, at either end."
+
+# %% [markdown]
 # ```{solution-start} backtesting-ties
 # :class: dropdown
 # ```
@@ -1107,7 +1173,26 @@ assert found["size"].iloc[0] < 0.02 and np.ptp(found["power"]) < 0.01
 # 2003 to 2014, with the same window and re-estimation interval as above. Compare their FZ0 scores at 97.5% by the DM
 # test, there and on the S&P 500. Does the conclusion carry over?
 # ```
+
+# %% [raw] tags=["starter"]
+# # The DM statistic of FHS against EWMA, which is negative if FHS scores better.
+# dm_shares = ...
+# dm_currencies = ...
+
+# %% [raw] tags=["check"]
+# [dm_shares]
+# solution = 'rows["S&P 500"]["DM"]'
+# near = -3.27
+# within = 0.15
+# hint = 'A run gives its daily scores as `scores(0.975, "fz0")`.'
 #
+# [dm_currencies]
+# solution = 'rows["currencies"]["DM"]'
+# near = -0.06
+# within = 0.15
+# hint = "Cut the returns to 2003 to 2014 before you roll, so that the first 1,000 of them are the first window."
+
+# %% [markdown]
 # ```{solution-start} backtesting-currencies
 # :class: dropdown
 # ```

@@ -638,7 +638,36 @@ assert leads["missing"] < 0 and collapsed.params["gamma1_1"] > 0.01
 # the filtered probability and tomorrow's predicted one. Then compute the 99% VaR for today and for tomorrow, and
 # compare each with the weighted mean of the two regimes' own VaRs.
 # ```
+
+# %% [raw] tags=["starter"]
+# # Two probabilities of regime 2, as fractions.
+# filtered_today = ...
+# predicted_tomorrow = ...
+# # Two VaRs in percent, for today and then for tomorrow.
+# mixture_vars = [..., ...]
+
+# %% [raw] tags=["check"]
+# [filtered_today]
+# solution = "joint[1] / joint.sum()"
+# near = 0.978
+# within = 0.003
+# mistake = "0.1 * stats.norm.pdf(4 / 3) / (0.1 * stats.norm.pdf(4 / 3) + 0.9 * stats.norm.pdf(4))"
+# hint = "A normal density with volatility σ has a factor of 1/σ."
 #
+# [predicted_tomorrow]
+# solution = "after[1]"
+# near = 0.93
+# within = 0.004
+# hint = "Take one step of the chain from the filtered probabilities."
+#
+# [mixture_vars]
+# solution = "[row[1] for row in rows.values()]"
+# near = [3.85, 6.9]
+# within = 0.03
+# mistake = "[row[2] for row in rows.values()]"
+# hint = "Average the regimes' tail probabilities, and search for the loss at which that average is 1%."
+
+# %% [markdown]
 # ```{solution-start} bayes-one-day
 # :class: dropdown
 # ```
@@ -683,7 +712,25 @@ assert rows["tomorrow"][1] > 1.7 * rows["today"][1]
 # `summary()` too. How often is the true $\beta$ within two posterior standard deviations of the posterior mean? How
 # often is it within two Monte Carlo standard errors?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Two counts, out of 20. Any seeds will do.
+# within_posterior_sds = ...
+# within_monte_carlo_errors = ...
+
+# %% [raw] tags=["check"]
+# [within_posterior_sds]
+# solution = "inside[0]"
+# between = [15, 20]
+# hint = "Simulate each sample with a seed of its own, and read the row `beta1` of the summary."
 #
+# [within_monte_carlo_errors]
+# solution = "inside[1]"
+# between = [0, 7]
+# mistake = "inside[0]"
+# hint = "The Monte Carlo standard error is the column `sd` over the square root of the column `ess`."
+
+# %% [markdown]
 # ```{solution-start} bayes-coverage
 # :class: dropdown
 # ```
@@ -715,7 +762,25 @@ assert inside[0] >= 17 and inside[1] <= 4
 # them, at the levels 95%, 99% and 99.9%. Use `garch.filter(series, params)` to run the model at given parameters. Its
 # result has `next_mean`, `next_volatility` and the innovations' quantile function, `law.ppf`.
 # ```
+
+# %% [raw] tags=["starter"]
+# # The predictive VaR divided by the VaR at the posterior mean, at 95%, 99% and 99.9%.
+# ratios_60_days = [..., ..., ...]
+# ratios_all_days = [..., ..., ...]
+
+# %% [raw] tags=["check"]
+# [ratios_60_days]
+# solution = "ratios.iloc[:, 0]"
+# between = [[0.95, 1.06], [0.98, 1.11], [1.02, 1.3]]
+# mistake = "1 / ratios.iloc[:, 0]"
+# hint = "A posterior has `value_at_risk(level)`, and its `params` are the posterior means."
 #
+# [ratios_all_days]
+# solution = "ratios.iloc[:, 1]"
+# between = [[0.93, 1.02], [0.93, 1.03], [0.93, 1.1]]
+# hint = "The VaR at given parameters is minus the mean, less the volatility times the innovation's lower quantile."
+
+# %% [markdown]
 # ```{solution-start} bayes-short
 # :class: dropdown
 # ```
@@ -753,7 +818,33 @@ assert (abs(ratios.iloc[:, 1] - 1) < 0.06).all()
 # on how many does the smoothed one? A fit holds them as `predicted` and `smoothed`, each with a column for regime 1 and
 # a column for regime 2. Repeat for five samples.
 # ```
+
+# %% [raw] tags=["starter"]
+# # Start the spells after days 400 and 1,050. Any seeds will do.
+# # A probability points to regime 2 if it is above one half.
+# # Give each as a mean over the five samples.
+# bic_lead = ...  # the BIC of one regime less that of two
+# wrong_days_predicted = ...
+# wrong_days_smoothed = ...
+
+# %% [raw] tags=["check"]
+# [bic_lead]
+# solution = "lead.mean()"
+# between = [-5, 35]
+# hint = "Fit `SwitchingGarch(1)` and `SwitchingGarch(2)` to the same sample."
 #
+# [wrong_days_predicted]
+# solution = "late.mean()"
+# between = [11, 42]
+# mistake = "1500 - late.mean()"
+# hint = "Regime 2 is the turbulent one. Count the days, and do not take their share."
+#
+# [wrong_days_smoothed]
+# solution = "hindsight.mean()"
+# between = [0.5, 16]
+# hint = "Count as before, with `smoothed` in place of `predicted`."
+
+# %% [markdown]
 # ```{solution-start} bayes-planted
 # :class: dropdown
 # ```
@@ -776,11 +867,11 @@ lead, late, hindsight = found.to_numpy().T
 assert 0 < lead.min() < 15 and (hindsight < late).all() and late.max() < 60
 
 # %% [markdown]
-# BIC prefers two regimes in every sample. Its lead varies, and can be narrow although the switches are abrupt and
-# large, because one GARCH variance also follows them, with half the parameters. Both probabilities are right on nearly
-# all days, but the predicted one makes more mistakes in every sample. It cannot react to a switch until it has seen
-# returns from the new regime. A backtest that used smoothed probabilities would skip that delay, and would look better
-# than any real forecast could.
+# BIC prefers two regimes in each of these samples. Its lead varies, and with other seeds it sometimes vanishes although
+# the switches are abrupt and large, because one GARCH variance also follows them, with half the parameters. Both
+# probabilities are right on nearly all days, but here the predicted one always makes more mistakes. It cannot react to
+# a switch until it has seen returns from the new regime. A backtest that used smoothed probabilities would skip that
+# delay, and would look better than any real forecast could.
 #
 # ```{solution-end}
 # ```

@@ -626,7 +626,35 @@ quote(gap_999=f"{gaps.iloc[2]:.0%}")
 # A t copula has $\rho = 0$ and $\nu = 3$. What are its $\tau$ and $\lambda_L$? By simulation, find how often one asset
 # is in its worst 1% when the other is in its worst 1%, and when the other is in its best 1%.
 # ```
+
+# %% [raw] tags=["starter"]
+# lower_tail_dependence = ...  # from the formula
+# # Two conditional probabilities, from 200,000 draws or more. Any seed will do.
+# falls_when_other_falls = ...
+# falls_when_other_rises = ...
+
+# %% [raw] tags=["check"]
+# [lower_tail_dependence]
+# solution = "2 * stats.t.cdf(-2, 4)"
+# near = 0.116
+# within = 0.005
+# mistake = "2 * stats.t.cdf(-2, 3)"
+# hint = "The t distribution in the formula has one more degree of freedom than the copula."
 #
+# [falls_when_other_falls]
+# solution = "same"
+# near = 0.128
+# within = 0.03
+# mistake = "same * 0.01"
+# hint = "Divide the chance that both are extreme by the chance that one is."
+#
+# [falls_when_other_rises]
+# solution = "opposite"
+# near = 0.128
+# within = 0.03
+# hint = "Replace one of the uniforms, u, by 1 − u."
+
+# %% [markdown]
 # ```{solution-start} copulas-uncorrelated
 # :class: dropdown
 # ```
@@ -657,7 +685,33 @@ assert round(2 * stats.t.cdf(-2, 4), 2) == 0.12
 # of oil's residuals, so that the innovations are independent. Fit again, before and after multiplying each series by
 # its volatility, `margins[name].volatility`. What do you learn?
 # ```
+
+# %% [raw] tags=["starter"]
+# # The copula's ν in each case. Any shuffle will do.
+# nu_of_returns = ...
+# nu_shuffled = ...
+# nu_shuffled_and_scaled = ...
+
+# %% [raw] tags=["check"]
+# [nu_of_returns]
+# solution = 'nus["raw returns"]'
+# near = 4.9
+# within = 0.2
+# mistake = 'nus["residuals"]'
+# hint = "Take the ranks of `returns`, and not of `z`."
 #
+# [nu_shuffled]
+# solution = 'nus["shuffled residuals"]'
+# between = [12, inf]
+# mistake = "copula.fit(z.sample(frac=1, random_state=1)).params['nu']"
+# hint = "Shuffle the values of oil alone. pandas puts a shuffled Series back in order when it aligns the dates."
+#
+# [nu_shuffled_and_scaled]
+# solution = 'nus["shuffled residuals times volatility"]'
+# between = [4.5, 40]
+# hint = "Leave the volatilities in their true order, and take the ranks after you multiply."
+
+# %% [markdown]
 # ```{solution-start} copulas-raw
 # :class: dropdown
 # ```
@@ -696,7 +750,21 @@ assert nus.iloc[1] < 0.6 * nus.iloc[0] and nus.iloc[3] < 20 < 30 < nus.iloc[2]
 # fall. Take the standardised residuals of its log changes and of the S&P 500's, for 2014 to 2018. With the S&P 500 as
 # the first variable, predict which rotation of Gumbel's copula fits best, and then fit all four.
 # ```
-#
+
+# %% [raw] tags=["starter"]
+# # Take the log changes on the days when both have a price, and filter them by `garch`.
+# # Give the log-likelihoods of the rotations by 0, 90, 180 and 270 degrees.
+# rotation_logliks = [..., ..., ..., ...]
+
+# %% [raw] tags=["check"]
+# [rotation_logliks]
+# solution = "[fit.loglik for fit in turned.values()]"
+# near = [0, 719, 0, 594]
+# within = 12
+# mistake = "[Gumbel().fit(abs(flip - ranks.to_numpy()[:, ::-1])).loglik for flip in flips.values()]"
+# hint = "The S&P 500 is the first variable, and the rotation by 90 degrees flips the first."
+
+# %% [markdown]
 # ```{solution-start} copulas-vix
 # :class: dropdown
 # ```
@@ -732,7 +800,20 @@ assert max(turned[name].params["theta"] for name in ("0°", "180°")) < 1.001
 # Suppose that the fitted t copula of shares and oil is the truth. Draw 100 samples each of 250, 1,000 and 2,500 days
 # from it. How often does BIC prefer the t copula to the Gaussian?
 # ```
-#
+
+# %% [raw] tags=["starter"]
+# # The share of the samples in which BIC prefers the t, for 250, 1,000 and 2,500 days.
+# # The truth is `fits["t"]`. Any seeds will do.
+# t_preferred = [..., ..., ...]
+
+# %% [raw] tags=["check"]
+# [t_preferred]
+# solution = "list(right.values())"
+# between = [[0.08, 0.45], [0.6, 0.95], [0.92, 1]]
+# mistake = "[1 - share for share in right.values()]"
+# hint = "Give each sample a seed of its own, fit both copulas to it, and prefer the lower BIC."
+
+# %% [markdown]
 # ```{solution-start} copulas-days
 # :class: dropdown
 # ```

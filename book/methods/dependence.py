@@ -639,7 +639,31 @@ quote(held_V=f"{held_out.statistic:.1f}")
 # $h(u \mid v) = w$ for $u$. With $\theta = 2$, find the median of $U$ given $V = 0.01$ and given $V = 0.99$. Then use
 # your formula to draw from the copula, and check the draws by fitting it.
 # ```
+
+# %% [raw] tags=["starter"]
+# def clayton_quantile(w, v, theta):
+#     """The u that solves h(u | v) = w."""
+#     return ...
 #
+#
+# clayton_medians = [clayton_quantile(0.5, v, 2) for v in (0.01, 0.99)]
+# fitted_theta = ...  # from 5,000 draws or more, with any seed
+
+# %% [raw] tags=["check"]
+# [clayton_medians]
+# solution = "medians"
+# near = [0.01305, 0.7905]
+# within = [0.0003, 0.002]
+# mistake = "undo_clayton(np.array([0.01, 0.99]), 0.5, 2)"
+# hint = "Differentiate in v, the variable that is given, and put your u back into h to test it."
+#
+# [fitted_theta]
+# solution = "found"
+# near = 2
+# within = 0.18
+# hint = "Draw independent uniforms v and w, and fit the copula to the pairs (u, v)."
+
+# %% [markdown]
 # ```{solution-start} dependence-clayton
 # :class: dropdown
 # ```
@@ -702,7 +726,26 @@ assert np.allclose(medians, [0.013, 0.79], atol=0.002) and abs(found - 2) < 0.08
 # $\min(x, 0)$ and $\bar N$ is its sample covariance. Fit it to shares and oil with `Dcc(asymmetric=True)`. Do AIC and
 # BIC want the extra parameter?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Fit the uniforms `u`. The symmetric fit is `dynamic`.
+# asymmetry = ...  # the estimate of g
+# wanted_by = [..., ...]  # True or False, for AIC and then for BIC
+
+# %% [raw] tags=["check"]
+# [asymmetry]
+# solution = 'tilted.params["g"]'
+# near = 0.0053
+# within = 0.001
+# mistake = 'tilted.params["a"]'
+# hint = "It is among the `params` of the fit."
 #
+# [wanted_by]
+# solution = "[tilted.aic < dynamic.aic, tilted.bic < dynamic.bic]"
+# equals = [true, false]
+# hint = "A criterion wants the parameter if its value falls."
+
+# %% [markdown]
 # ```{solution-start} dependence-asymmetric
 # :class: dropdown
 # ```
@@ -777,7 +820,28 @@ assert best.x[2] > 0 and np.log(len(u)) / 2 < extra < 8
 # gains more over the t copula: a family for each pair, or correlations that move? In counting the DCC copula's
 # parameters, include the six correlations in $\bar Q$, which its `params` leave out.
 # ```
+
+# %% [raw] tags=["starter"]
+# # For Clayton's copula, the t copula, the D-vine and the DCC copula, in that order.
+# # Cut the returns to those years first, and then filter them with `residuals`.
+# currency_logliks = [..., ..., ..., ...]
+# dcc_bic = ...
+
+# %% [raw] tags=["check"]
+# [currency_logliks]
+# solution = 'found["log-likelihood"]'
+# near = [160, 556, 569, 706]
+# within = 5
+# hint = "Fit each copula to the pseudo-observations of the residuals."
 #
+# [dcc_bic]
+# solution = 'found.loc["DCC", "BIC"]'
+# near = -1347
+# within = 10
+# mistake = 'found.loc["DCC", "BIC"] - 6 * np.log(len(euro))'
+# hint = "Have you counted the six correlations?"
+
+# %% [markdown]
 # ```{solution-start} dependence-currencies
 # :class: dropdown
 # ```
@@ -816,7 +880,26 @@ assert found.loc["D-vine", "BIC"] > found.loc["t", "BIC"]
 # C-vine selected by AIC. Compare their log-likelihoods per day on those days, and on 2,000 fresh ones. Repeat ten
 # times.
 # ```
+
+# %% [raw] tags=["starter"]
+# # The vine's log-likelihood per day less the t copula's, averaged over the ten samples.
+# # Any seeds will do.
+# lead_in_sample = ...
+# lead_out_of_sample = ...
+
+# %% [raw] tags=["check"]
+# [lead_in_sample]
+# solution = 'leads["in sample"].mean()'
+# between = [0, 0.035]
+# mistake = '250 * leads["in sample"].mean()'
+# hint = "A fitted copula's `logpdf` has a value for each day. Take their mean, not their sum."
 #
+# [lead_out_of_sample]
+# solution = 'leads["out of sample"].mean()'
+# between = [-0.065, -0.008]
+# hint = "Score the fresh days with the fits to the first 250. Do not fit again."
+
+# %% [markdown]
 # ```{solution-start} dependence-flatter
 # :class: dropdown
 # ```

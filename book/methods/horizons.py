@@ -469,7 +469,35 @@ quote(
 # 250 days from {eq}`horizons-normal`, and compare it with the rule. Then check the formula against the package's
 # simulation for ten days: `tc.PortfolioModel(tc.margins.Constant())` has independent normal days, with $\mu = 0$.
 # ```
+
+# %% [raw] tags=["starter"]
+# # The 99% VaR over 1, 10 and 250 days, as fractions.
+# exact_vars = [..., ..., ...]
+# rule_vars = [..., ..., ...]  # scaled from the exact VaR of one day
+# # The package's ten-day VaR, fitted to returns whose standard deviation is exactly 1%.
+# simulated_var = ...
+
+# %% [raw] tags=["check"]
+# [exact_vars]
+# solution = "exact"
+# near = [0.0227, 0.0681, 0.2539]
+# within = 0.0007
+# mistake = "stats.norm.ppf(0.99) * 0.01 * np.sqrt(h) - 0.0003 * h"
+# hint = "Use the exact formula with its exponential, and not the approximation beside it."
 #
+# [rule_vars]
+# solution = 'both["rule"]'
+# near = [0.0227, 0.0718, 0.359]
+# within = [0.0005, 0.001, 0.005]
+# hint = "Multiply by the square root of the horizon."
+#
+# [simulated_var]
+# solution = "package.var[0.99]"
+# near = 0.071
+# within = 0.005
+# hint = "Give `forecast` the horizon."
+
+# %% [markdown]
 # ```{solution-start} horizons-mean
 # :class: dropdown
 # ```
@@ -504,7 +532,21 @@ table(both.rename_axis("days"), ".1%")
 # $\beta = 0.94$. Show that the variance of $h$ days is exactly $h \sigma_1^2$. With normal innovations, is the rule
 # then right for the VaR?
 # ```
-#
+
+# %% [raw] tags=["starter"]
+# # The rule's ten-day VaR divided by the true one, at 95%, 99% and 99.9%.
+# # Measure losses in log returns, as the text's table does, and use 400,000 paths.
+# ewma_ratios = [..., ..., ...]
+
+# %% [raw] tags=["check"]
+# [ewma_ratios]
+# solution = "ewma"
+# near = [1.008, 0.972, 0.92]
+# within = [0.015, 0.017, 0.03]
+# mistake = "np.ones(3)"
+# hint = "`rule_over_truth` takes the parameters in the order ω, α, γ, β."
+
+# %% [markdown]
 # ```{solution-start} horizons-ewma
 # :class: dropdown
 # ```
@@ -529,7 +571,19 @@ table(pd.Series(ewma, ratios.columns, name="rule over truth"), ".2f")
 # Let returns have the variance $\sigma^2$, and the correlation $\phi_j$ between days that are $j$ apart. Find the
 # *variance ratio*: the variance of $h$ days divided by $h \sigma^2$. Estimate it for ten days of the S&P 500 from 2003.
 # ```
-#
+
+# %% [raw] tags=["starter"]
+# variance_ratio = ...
+
+# %% [raw] tags=["check"]
+# [variance_ratio]
+# solution = "ratio"
+# near = 0.72
+# within = 0.04
+# mistake = "1 + sum((1 - j / 10) * tested.autocorr(j) for j in range(1, 10))"
+# hint = "Each pair of days enters the variance of the sum twice, and there are fewer distant pairs than close ones."
+
+# %% [markdown]
 # ```{solution-start} horizons-variance-ratio
 # :class: dropdown
 # ```
@@ -558,7 +612,36 @@ print(f"Variance ratio {ratio:.2f}, and its square root {np.sqrt(ratio):.2f}")
 # from the start of the returns. How do the counts of exceptions vary, and does the rule always have the lower score?
 # May you add the counts up?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Roll both `models` with the text's `settings`.
+# # Give a list of ten values each, for 0 to 9 days dropped.
+# rule_exceptions = ...
+# simulation_exceptions = ...
+# rule_relative_scores = ...  # the rule's mean score divided by the simulation's
+
+# %% [raw] tags=["check"]
+# [rule_exceptions]
+# solution = 'cuts["rule"]'
+# near = [3, 6, 5, 4, 3, 5, 7, 7, 8, 2]
+# within = 1
+# mistake = '[cuts["rule"][0]] * 10'
+# hint = "Drop the days from the start of the returns, and count at the level 0.99."
 #
+# [simulation_exceptions]
+# solution = 'cuts["simulation"]'
+# near = [1, 2, 3, 4, 2, 5, 3, 6, 5, 1]
+# within = 2
+# hint = "Drop the days from the start of the returns, and count at the level 0.99."
+#
+# [rule_relative_scores]
+# solution = "cuts.iloc[:, 2]"
+# near = [0.92, 0.95, 0.99, 0.94, 0.95, 0.94, 1.06, 1.05, 1.02, 0.92]
+# within = 0.07
+# mistake = "1 / cuts.iloc[:, 2]"
+# hint = "A run gives its scores as `scores(0.99)`. The rule's mean is the numerator."
+
+# %% [markdown]
 # ```{solution-start} horizons-offsets
 # :class: dropdown
 # ```
@@ -591,7 +674,27 @@ table(cuts.rename_axis("days dropped"), ".2f")
 # Suppose that the GJR model of our experiment is true, and that every period starts on a usual day. How often is the
 # rule's 99% VaR exceeded? After how many years does the test of {eq}`horizons-power` first have a power of 80%?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Use 400,000 paths with normal innovations, such as those of `normal`.
+# rule_exceeded = ...  # a probability, as a fraction
+# years_needed = ...
+
+# %% [raw] tags=["check"]
+# [rule_exceeded]
+# solution = "true_p"
+# near = 0.02
+# within = 0.002
+# mistake = "np.mean(total_shock(normal, USUAL, *GJR) > rule)"
+# hint = "A path's loss is minus its sum of shocks."
 #
+# [years_needed]
+# solution = "needed"
+# between = [28, 50]
+# mistake = "next(n for n in range(1, 200) if power(250 * n, 0.01, true_p) >= 0.8)"
+# hint = "A year has 25 periods."
+
+# %% [markdown]
 # ```{solution-start} horizons-years
 # :class: dropdown
 # ```

@@ -509,7 +509,34 @@ assert exceptions["2009":"2014"].sum() < 5
 # one loan, and of holding half of each. Then compute $E[L \mid L > \text{VaR}]$ for the single loan. Why is it not the
 # ES?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Copy your three results here, as fractions of your money.
+# es_one_loan = ...
+# es_half_of_each = ...
+# mean_beyond_var = ...  # for the single loan
+
+# %% [raw] tags=["check"]
+# [es_one_loan]
+# solution = 'loans["one loan"][1]'
+# near = 0.8
+# within = 0.001
+# mistake = "first[first > 0].mean()"
+# hint = "Average the VaR over all levels above 95%, also those at which it is zero."
 #
+# [es_half_of_each]
+# solution = 'loans["half of each"][1]'
+# near = 0.516
+# within = 0.005
+# hint = "Fill the worst 5% of outcomes, beginning with the one in which both loans default."
+#
+# [mean_beyond_var]
+# solution = "first[first > 0].mean()"
+# near = 1
+# within = 0.001
+# hint = "Which outcomes have a loss strictly above the VaR?"
+
+# %% [markdown]
 # ```{solution-start} losses-two-loans
 # :class: dropdown
 # ```
@@ -565,7 +592,35 @@ table(loans.set_axis(["VaR", "ES"]), ".3f")
 # $\text{ES}_q / \text{VaR}_q = a / (a - 1)$. Then compute the ratio of the 97.5% ES to the 99% VaR for a normal loss,
 # for a power tail with $a = 3$, and for the S&P 500. What did regulators change by moving from the one to the other?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Each is the 97.5% ES divided by the 99% VaR, to three decimals or more.
+# normal_ratio = ...  # for a standard normal loss
+# power_ratio = ...  # for the power tail with a = 3
+# index_ratio = ...  # for all the days of `loss`
+
+# %% [raw] tags=["check"]
+# [normal_ratio]
+# solution = 'ratios["normal"]'
+# near = 1.005
+# within = 0.002
+# mistake = "normal_risk(0, 1, 0.99)[1] / normal_risk(0, 1, 0.99)[0]"
+# hint = "`normal_risk` returns a VaR and an ES, and the two levels differ."
 #
+# [power_ratio]
+# solution = 'ratios["power tail"]'
+# near = 1.105
+# within = 0.006
+# mistake = "3 / 2"
+# hint = "The ratio that you proved has the ES and the VaR at the same level. Here the levels differ."
+#
+# [index_ratio]
+# solution = 'ratios["S&P 500"]'
+# near = 1.08
+# within = 0.008
+# hint = "Use `sample_risk` on the losses, not on the returns."
+
+# %% [markdown]
 # ```{solution-start} losses-basel-level
 # :class: dropdown
 # ```
@@ -617,7 +672,28 @@ table(pd.Series(ratios, name="97.5% ES over 99% VaR"))
 # Repeat the rolling forecast of the S&P 500 with windows of 100, 250, 500 and 1,000 days, and judge all four on the
 # same days. Count the exceptions in all, and in 2007 and 2008. Does any window solve the problem?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Judge every window on the days of `later`, with the VaR of `sample_risk`.
+# # Give four counts each, for windows of 100, 250, 500 and 1,000 days.
+# exceptions_in_all = [..., ..., ..., ...]
+# exceptions_in_crisis = [..., ..., ..., ...]  # in 2007 and 2008
+
+# %% [raw] tags=["check"]
+# [exceptions_in_all]
+# solution = "counts.iloc[0]"
+# near = [86, 55, 64, 59]
+# within = 0
+# mistake = "[(later > sample_risk(windows[:, :n], 0.99)[0]).sum() for n in (100, 250, 500, 1000)]"
+# hint = "Each window must end on the day before the loss that it is judged on."
 #
+# [exceptions_in_crisis]
+# solution = "counts.iloc[1]"
+# near = [20, 20, 32, 40]
+# within = 0
+# hint = "Count from the first day of 2007 to the last day of 2008."
+
+# %% [markdown]
 # ```{solution-start} losses-window
 # :class: dropdown
 # ```
@@ -651,7 +727,36 @@ table(counts)
 # on 15 January 2015. You are short the franc, with a weight of $-1$, and its log returns are in `euro["CHF"]`. Find
 # your historical 99% VaR and ES on the evening before, from 250 days, and compare them with the loss that followed.
 # ```
+
+# %% [raw] tags=["starter"]
+# # All three are losses, as fractions of your money.
+# franc_var = ...
+# franc_es = ...
+# franc_loss = ...  # on 15 January 2015
+
+# %% [raw] tags=["check"]
+# [franc_var]
+# solution = "var"
+# near = 0.003
+# within = 0.0001
+# mistake = 'sample_risk(-short[:"2015-01-14"][-250:], 0.99)[0]'
+# hint = "A short position loses when the franc rises."
 #
+# [franc_es]
+# solution = "es"
+# near = 0.0038
+# within = 0.0001
+# mistake = 'sample_risk(short[:"2015-01-15"][-250:], 0.99)[1]'
+# hint = "The window ends on 14 January. A slice by dates includes its last day."
+#
+# [franc_loss]
+# solution = 'short["2015-01-15"]'
+# near = 0.1683
+# within = 0.002
+# mistake = 'euro["CHF"]["2015-01-15"]'
+# hint = "Turn the log return into a loss."
+
+# %% [markdown]
 # ```{solution-start} losses-franc
 # :class: dropdown
 # ```

@@ -745,7 +745,35 @@ quote(
 # Monday's volatility; then normal innovations in place of the fitted shapes; then independent assets in place of the
 # copula. Which mistake costs most?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Monday's 99% VaR, as a fraction. Use 100,000 draws, with any seed.
+# var_constant_volatility = ...
+# var_normal_shape = ...
+# var_independent = ...
+
+# %% [raw] tags=["check"]
+# [var_constant_volatility]
+# solution = 'spoilt["constant volatility"]'
+# near = 0.0218
+# within = 0.001
+# hint = "Each asset has its own standard deviation, over its row of `past`."
 #
+# [var_normal_shape]
+# solution = 'spoilt["normal shape"]'
+# near = 0.0301
+# within = 0.0011
+# mistake = 'spoilt["full model"]'
+# hint = "Keep the copula's uniforms and Monday's volatilities, and change only the quantile function."
+#
+# [var_independent]
+# solution = 'spoilt["independence"]'
+# near = 0.0265
+# within = 0.0011
+# mistake = "np.quantile(position_losses(past, params, innovations[:, ::-1]).sum(axis=0), 0.99)"
+# hint = "If you shuffle the draws, shuffle each asset's separately."
+
+# %% [markdown]
 # ```{solution-start} pipeline-layers
 # :class: dropdown
 # ```
@@ -789,7 +817,26 @@ table(spoilt.rename("99% VaR"), ".2%")
 # residuals as `innovations`, and has the methods `simulate`, which takes innovations with a column for each path, and
 # `refilter`, which runs its parameters through another series.
 # ```
+
+# %% [raw] tags=["starter"]
+# # Both are relative to the VaR, as fractions. Any seed will do.
+# estimation_error = ...
+# simulation_error = ...  # of the fund's `forecast`
+
+# %% [raw] tags=["check"]
+# [estimation_error]
+# solution = "estimation"
+# between = [0.03, 0.13]
+# mistake = "np.std(answers, ddof=1)"
+# hint = "Run each set of estimates through the real window. Divide the VaRs' standard deviation by their mean."
 #
+# [simulation_error]
+# solution = "simulation"
+# between = [0.001, 0.02]
+# mistake = 'forecast.errors.loc[0.99, "var_error"]'
+# hint = "Divide the `var_error` in `forecast.errors` by the VaR."
+
+# %% [markdown]
 # ```{solution-start} pipeline-estimation-error
 # :class: dropdown
 # ```
@@ -823,7 +870,44 @@ print(f"Estimation {estimation:.1%}, simulation {simulation:.1%}")
 # Devise a check that a rolling forecast uses no later data, which does not require reading its code. Apply it to `roll`
 # with the preset `fhs`, and to a VaR read from one GJR fit to the whole sample.
 # ```
+
+# %% [raw] tags=["starter"]
+# def looks_ahead(forecaster):
+#     """True or False. A forecaster turns a Series of log returns into a Series of VaRs,
+#     each dated by the day that it is for. Try it on the S&P 500 to the end of 2008."""
+#     return ...
 #
+#
+# # Three simple forecasters to practise on.
+# suspects = [
+#     lambda r: 2.33 * r.rolling(250).std(),
+#     lambda r: 2.33 * r.rolling(250).std().shift(),
+#     lambda r: pd.Series(2.33 * r.std(), r.index),
+# ]
+# suspects_look_ahead = [looks_ahead(suspect) for suspect in suspects]
+#
+# # Now write the exercise's two forecasters, and apply your function to each.
+# roll_looks_ahead = ...
+# one_fit_looks_ahead = ...
+
+# %% [raw] tags=["check"]
+# [suspects_look_ahead]
+# solution = '[(f(altered) - f(real))[:"2008-09-15"].abs().max() > 1e-9 for f in suspects]'
+# equals = [true, false, true]
+# mistake = '[(f(altered) - f(real))[:"2008-09-12"].abs().max() > 1e-9 for f in suspects]'
+# hint = "Which forecasts may move if the data change? A forecast must not see its own day either."
+#
+# [roll_looks_ahead]
+# solution = 'moved["rolled"] > 1e-9'
+# equals = false
+# hint = "Keep the dates and the settings the same in every run, and allow for rounding."
+#
+# [one_fit_looks_ahead]
+# solution = 'moved["fitted once"] > 1e-9'
+# equals = true
+# hint = "The forecaster must fit again to whatever series it is given."
+
+# %% [markdown]
 # ```{solution-start} pipeline-look-ahead
 # :class: dropdown
 # ```
@@ -865,7 +949,26 @@ table(pd.Series(moved, name="largest change in an earlier VaR"), ".1%")
 # Roll the preset `fhs` through the fund's 500 days to the end of 2008, with re-estimation intervals of 5, 50 and 500
 # days. Compare the exceptions and the mean quantile scores of the 99% VaR.
 # ```
+
+# %% [raw] tags=["starter"]
+# # For intervals of 5, 50 and 500 days, with the fund's weights.
+# interval_exceptions = [..., ..., ...]
+# interval_scores = [..., ..., ...]  # the mean quantile score, times 10,000
+
+# %% [raw] tags=["check"]
+# [interval_exceptions]
+# solution = 'stale["exceptions"]'
+# near = [17, 17, 16]
+# within = 1
+# hint = "Cut the returns at the end of 2008, and ask `roll` for the last 500 days."
 #
+# [interval_scores]
+# solution = 'stale["score"]'
+# near = [5.2, 5.3, 5.45]
+# within = 0.06
+# hint = "Without `weights`, `roll` holds the assets equally."
+
+# %% [markdown]
 # ```{solution-start} pipeline-interval
 # :class: dropdown
 # ```

@@ -690,7 +690,33 @@ assert np.allclose(found, [[3.37, 6.69], [4.79, 9.22]], atol=0.005)
 # and fit a GPD to the worst 10% of each. How often is the shape negative, and where do those fits put the largest
 # possible loss? Does a sample of a million cure this?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Any seed will do.
+# share_negative = ...  # as a fraction of the 500 fits
+# median_bound = ...  # the median of those fits' largest possible losses
+# shape_of_a_million = ...
+
+# %% [raw] tags=["check"]
+# [share_negative]
+# solution = "len(ends) / 500"
+# between = [0.92, 1]
+# hint = "The threshold of each sample is its own 90% quantile."
 #
+# [median_bound]
+# solution = "np.median(ends)"
+# near = 4.35
+# within = 0.45
+# mistake = "np.median([-f.scale / f.shape for f in fits if f.shape < 0])"
+# hint = "The GPD describes the excess over the threshold, and we want the loss itself."
+#
+# [shape_of_a_million]
+# solution = "large.shape"
+# near = -0.135
+# within = 0.03
+# hint = "Keep the threshold at the 90% quantile."
+
+# %% [markdown]
 # ```{solution-start} tails-normal
 # :class: dropdown
 # ```
@@ -726,7 +752,28 @@ assert len(ends) > 450 and 3.5 < np.median(ends) < 5 and large.shape < -0.1
 # `tc.datasets.load("ecb_rates")`), fit a GPD to the lower 10% tail of the log returns, and to that of their GJR
 # residuals. Change the signs to make a lower tail an upper one. Which has the larger shape, and why?
 # ```
+
+# %% [raw] tags=["starter"]
+# # The shapes for the S&P 500, the NASDAQ, oil and the pound, each over all its days.
+# # Fit GJR with t innovations, as in the text.
+# shapes_of_returns = [..., ..., ..., ...]
+# shapes_of_residuals = [..., ..., ..., ...]
+
+# %% [raw] tags=["check"]
+# [shapes_of_returns]
+# solution = 'found["ξ, returns"]'
+# near = [0.16, 0.04, 0.19, 0.14]
+# within = 0.015
+# mistake = "[tails.fit(series).upper.shape for series in markets.values()]"
+# hint = "`fit_gpd` fits an upper tail, so change the signs first."
 #
+# [shapes_of_residuals]
+# solution = 'found["ξ, residuals"]'
+# near = [0.06, 0.02, 0.11, 0.06]
+# within = 0.015
+# hint = "The residuals need a threshold of their own."
+
+# %% [markdown]
 # ```{solution-start} tails-filter
 # :class: dropdown
 # ```
@@ -772,7 +819,28 @@ assert 0 < found.loc["S&P 500", "ξ, returns"] - fit.shape < 0.03
 # the cap. Use GARCH-EVT and the 1,000 days before to find the 99.99% VaR of a short position in francs (`"CHF"` in the
 # euro rates, with the weight −1). Compare it with that day's loss.
 # ```
+
+# %% [raw] tags=["starter"]
+# # Both are losses, as fractions of your money.
+# franc_var = ...
+# franc_loss = ...
+
+# %% [raw] tags=["check"]
+# [franc_var]
+# solution = "forecast"
+# near = 0.0023
+# within = 0.0002
+# mistake = "model.forecast([-1], 0.99).var.item()"
+# hint = "End the window on 14 January, and give `forecast` the weight and the level."
 #
+# [franc_loss]
+# solution = "loss"
+# near = 0.1683
+# within = 0.002
+# mistake = 'franc["2015-01-15"]'
+# hint = "Turn the log return into the loss of a short position."
+
+# %% [markdown]
 # ```{solution-start} tails-franc
 # :class: dropdown
 # ```

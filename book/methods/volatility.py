@@ -614,7 +614,35 @@ quote(
 # package's `forecast(horizon=10)`, and with the common rule of $\sqrt{10}$ times the one-day VaR. Then do the same from
 # the calm evening of 29 December 2017.
 # ```
+
+# %% [raw] tags=["starter"]
+# # Use the 1,000 days of `returns` up to and including each evening.
+# # Give two ten-day VaRs each, as fractions: from 2008, and then from 2017.
+# var_of_paths = [..., ...]
+# var_of_package = [..., ...]
+# var_of_rule = [..., ...]
+
+# %% [raw] tags=["check"]
+# [var_of_paths]
+# solution = 'ten_days["by hand"]'
+# near = [0.37, 0.068]
+# within = [0.018, 0.004]
+# mistake = '-np.log1p(-ten_days["by hand"])'
+# hint = "Each path updates its own variance every day. Add its log returns, and then turn the sum into a loss."
 #
+# [var_of_package]
+# solution = 'ten_days["package"]'
+# near = [0.366, 0.066]
+# within = [0.03, 0.007]
+# hint = "Fit the preset `fhs` to returns as fractions, not in percent."
+#
+# [var_of_rule]
+# solution = 'ten_days["square-root rule"]'
+# near = [0.368, 0.043]
+# within = [0.012, 0.002]
+# hint = "Scale the one-day 99% VaR of FHS."
+
+# %% [markdown]
 # ```{solution-start} volatility-ten-days
 # :class: dropdown
 # ```
@@ -668,7 +696,27 @@ table(ten_days, ".1%")
 # prices of oil are in `wti.load()`, with some days missing, and the currencies' log returns are in
 # `tc.datasets.load("ecb_rates")`. Where does $\gamma$ lower the BIC most? Interpret its sign for the yen.
 # ```
+
+# %% [raw] tags=["starter"]
+# # The BIC of GARCH less that of GJR, for the S&P 500, oil, the dollar and the yen.
+# fall_in_bic = [..., ..., ..., ...]
+# yen_gamma = ...
+
+# %% [raw] tags=["check"]
+# [fall_in_bic]
+# solution = "gain"
+# near = [164, 11, -8, 0]
+# within = 2
+# mistake = "gain + np.log(len(r))"
+# hint = 'Give both models `dist="t"`, and drop the missing prices of oil before you take returns.'
 #
+# [yen_gamma]
+# solution = 'leverage.loc["yen", "gamma1"]'
+# near = -0.022
+# within = 0.003
+# hint = "It is `gamma1` among the `params` of the GJR fit."
+
+# %% [markdown]
 # ```{solution-start} volatility-leverage
 # :class: dropdown
 # ```
@@ -707,7 +755,27 @@ table(leverage, "z.3f", {"fall in BIC": "z.0f"})
 # Apply the Ljung-Box test to the squared returns of the Swiss franc from 2012 to 2018. Repeat it without 15 January
 # 2015, when the franc jumped by 17%. Explain the difference.
 # ```
+
+# %% [raw] tags=["starter"]
+# # The statistic Q with 10 lags. Find its p-value too, for your explanation.
+# q_all_days = ...
+# q_without_jump = ...
+
+# %% [raw] tags=["check"]
+# [q_all_days]
+# solution = 'Q["all days"]'
+# near = 0.83
+# within = 0.02
+# mistake = "ljung_box(franc)"
+# hint = "Square the returns first, and take all of 2012 to 2018."
 #
+# [q_without_jump]
+# solution = 'Q["without the jump"]'
+# near = 733.5
+# within = 4
+# hint = "Drop that one day, and keep the days around it."
+
+# %% [markdown]
 # ```{solution-start} volatility-outlier
 # :class: dropdown
 # ```
@@ -735,7 +803,19 @@ table(outlier.rename("p-value"), p_value)
 # Join two stretches of 1,000 independent normal returns, the second twice as volatile as the first. What persistence
 # does GARCH find, and why?
 # ```
-#
+
+# %% [raw] tags=["starter"]
+# # Any seed will do.
+# break_persistence = ...
+
+# %% [raw] tags=["check"]
+# [break_persistence]
+# solution = "persistence"
+# between = [0.985, 1]
+# mistake = 'Garch().fit(noise).params["alpha1"]'
+# hint = "Fit one `Garch()` to all 2,000 returns. The persistence is α + β."
+
+# %% [markdown]
 # ```{solution-start} volatility-break
 # :class: dropdown
 # ```

@@ -3,15 +3,12 @@
 import html
 import os
 import re
-from pathlib import Path
 
 import chapters
-import downloads
 import execution_cache
-import nbformat
+import links
 import source_pages
 from docutils import nodes
-from jupyter_cache import get_cache
 from sphinx.errors import ExtensionError
 
 CAPTION = re.compile(r'<p class="tailcast-caption">(.*?)</p>', re.S)
@@ -82,18 +79,6 @@ def describe_figures(app, doctree):
                 images = []
 
 
-def offer_notebook(app, pagename, templatename, context, doctree):
-    """Put the executed notebook in the download menu."""
-    chapter = chapters.ROOT / f"{pagename}.py"
-    if chapter.exists():
-        cache = get_cache(app.config.nb_execution_cache_path)
-        _, notebook = cache.merge_match_into_notebook(chapters.read(chapter))
-        target = Path(app.outdir) / "_sources" / f"{pagename}.ipynb"
-        target.parent.mkdir(parents=True, exist_ok=True)
-        nbformat.write(downloads.standalone(notebook, chapter.parent), target)
-        context["ipynb_source"] = f"{pagename}.ipynb"
-
-
 def drop_thebe(app, pagename, templatename, context, doctree):
     """The book has no live cells, and sphinx-thebe's script fails by declaring its constants twice."""
     scripts = context.get("script_files", [])
@@ -105,11 +90,11 @@ def drop_thebe(app, pagename, templatename, context, doctree):
 
 
 def setup(app):
+    links.connect(app)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("config-inited", prepare_cache)
     app.connect("doctree-read", note_recording)
     app.connect("doctree-read", mark_causes)
     app.connect("doctree-read", describe_figures)
     app.connect("html-collect-pages", source_pages.collect)
-    app.connect("html-page-context", offer_notebook, priority=400)
     return {"parallel_read_safe": True}

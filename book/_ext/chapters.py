@@ -1,11 +1,13 @@
 """What the build, the recorder and the tests need to know about chapters."""
 
 import platform
+import re
 from importlib.metadata import version
 from pathlib import Path
 
 import jupytext
 import nbformat
+import yaml
 from llvmlite import binding as llvm
 
 from tailcast import datasets
@@ -25,6 +27,32 @@ def is_chapter(path):
         and path.parent.parent == BOOK
         and not path.parent.name.startswith("_")
     )
+
+
+def numbered():
+    """The number that each numbered chapter has in the book, in the book's order."""
+    parts = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))["parts"]
+    names = [
+        entry["file"]
+        for part in parts
+        if part.get("numbered")
+        for entry in part["chapters"]
+    ]
+    return {ROOT / f"{name}.py": number for number, name in enumerate(names, 1)}
+
+
+def lectures():
+    return [chapter for chapter in numbered() if chapter.parent.name == "methods"]
+
+
+def page_name(path):
+    """A page's name in Sphinx, such as ``book/methods/losses``."""
+    return path.relative_to(ROOT).with_suffix("").as_posix()
+
+
+def title(path):
+    heading = r"^# # (.+)" if path.suffix == ".py" else r"^# (.+)"
+    return re.search(heading, path.read_text(encoding="utf-8"), re.M)[1]
 
 
 def paper_chapters():

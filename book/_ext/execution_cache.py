@@ -27,3 +27,14 @@ def store(chapter, notebook):
     get_cache(folder()).cache_notebook_bundle(
         bundle, check_validity=False, overwrite=True
     )
+
+
+def executed(chapter, cache_folder=None):
+    """The chapter as it stands today, with the outputs of the build. Nothing is run."""
+    cache = get_cache(cache_folder or folder())
+    try:
+        return cache.merge_match_into_notebook(chapters.read(chapter))[1]
+    except KeyError:
+        raise LookupError(
+            f"{chapter.name} has not been run with today's code and data; run `make book` first"
+        ) from None

@@ -28,6 +28,9 @@ def collect(app):
             f'<div id="{name}" class="tailcast-source">{highlight(text, "python")}</div>'
             for name, text in pieces(path.read_text(encoding="utf-8"))
         )
+        if found := app.config.tailcast_repository:
+            address = found.source(path.relative_to(chapters.ROOT).as_posix())
+            body = f'<p><a href="{address}">This file in the repository</a></p>{body}'
         context = {
             "title": title,
             "body": f'<h1 class="tailcast-source">{title}</h1>{body}',

@@ -87,6 +87,9 @@ def test_no_cell_depends_on_one_that_its_reader_lacks(chapter):
                     needed, bound = names_of(cell.source)
                     own |= bound
                     assert needed <= own | (lecture - stale), part.label
+            for answer in part.answers.values():
+                given = names_of(part.starter)[1]
+                assert names_of(answer["solution"])[0] <= own | given | (lecture - stale), part.label
         elif part.cell_type == "code":
             needed, bound = names_of(part.source)
             if exercises.is_hidden(part):
@@ -169,6 +172,7 @@ def test_markup_becomes_markdown_with_links_only_where_the_address_is_known():
     )
     assert plain.references().count("\n") == 2 and "(1974). *Residual Life Time at Great Age*" in plain.references()
     assert plain.markdown("$$\nx\n$$ (losses-loss)") == "$$\nx\n\\tag{1.2}\n$$"
+    assert "$" not in plain.markdown(r"\$50 and \$25")
     linked = markup.Resolver(LOSSES, {"n": "1,000"}, EXAMPLE)
     assert re.findall(r"\]\(https://example-owner.github.io/example-book/book/(.*?)\)", linked.markdown(text)) == [
         "methods/tails.html#equation-tails-gpd",

@@ -52,6 +52,7 @@ _CHECKS_NOTE = """\
 Run the notebook down to here first, since the exercises use its variables, and take care not to overwrite them. \
 Where an exercise has a starter cell, replace each `...` and run the check below it. The checks allow for \
 simulation error. The next cell sets them up."""
+_SOLVED_NOTE = "# The solution's values, under the names that the check expects."
 
 
 def install_cell(repository):
@@ -138,7 +139,7 @@ class _Edition:
                 yield from self._cell(cell)
             if exercise.answers:
                 lines = (f"{n} = {a['solution']}" for n, a in exercise.answers.items())
-                yield new_code_cell("\n".join(lines))
+                yield new_code_cell("\n".join([_SOLVED_NOTE, *lines]))
         elif exercise.needs_code and not exercise.starter:
             yield new_code_cell("# Your code here.")
         if exercise.answers:
@@ -172,6 +173,7 @@ def standalone(chapter, executed, repository, *, solutions):
         new_markdown_cell(introduction.strip()),
         *rest,
     ]
+    cells = [cell for cell in cells if cell.source]
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
     metadata = {"kernelspec": executed.metadata.kernelspec}

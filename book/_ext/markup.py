@@ -65,6 +65,8 @@ class Resolver:
 
     def markdown(self, text):
         text = _TARGET.sub("", _COMMENT.sub("", text))
+        # Jupyter drops the backslash, and then takes two dollar amounts for the ends of a formula.
+        text = text.replace(r"\$", "<span>&#36;</span>")
         text = _DEFINITION.sub(r"**\1.** ", _DIRECTIVE.sub(self._directive, text))
         text = _EQUATION_LABEL.sub(
             lambda match: f"\\tag{{{number(self.chapter, match[1])}}}\n$$", text

@@ -9,6 +9,16 @@
 # %% [markdown]
 # # Backtesting
 #
+# <!-- slide: Is the bank's VaR right?
+# figure: three forecasts
+# beside
+# - The true VaR is never ...
+# - EWMA is exceeded ...
+# - Historical simulation is exceeded in bursts
+# - FHS looks better ...
+# > How can we tell ...
+# -->
+#
 # A bank says each evening that tomorrow's loss has one chance in a hundred of exceeding its Value-at-Risk (VaR). The
 # true VaR is never revealed, and all that we see is one loss a day. How can we tell whether the bank is right?
 #
@@ -65,6 +75,15 @@ show(figure, "Daily losses on the S&P 500, and three forecasts of their 99% VaR.
 #
 # ## What a correct forecast implies
 #
+# <!-- slide: A correct VaR has exceptions like tosses of a coin
+# - An exception is ...
+# - [With the] tail probability [$p$, a] forecast is correct if
+# equation: backtesting-null
+# > the $I_t$ of a correct model ... heads with probability $p$
+# - [A] test's size is the probability that it [] rejects a correct ...
+# - Its power ...
+# -->
+#
 # Let $L_t$ be the loss on day $t$, $q$ the level of the VaR and $p = 1 - q$ its tail probability. An *exception* is a
 # day on which the loss exceeds the VaR, and its indicator is $I_t = 1[L_t > \text{VaR}_t]$. The code calls it a *hit*.
 # A forecast is correct if
@@ -80,6 +99,41 @@ show(figure, "Daily losses on the S&P 500, and three forecasts of their 99% VaR.
 # correct model, which ought to be 5%. Its *power* is the probability that it rejects a given wrong one.
 #
 # ## Is the number of exceptions plausible?
+#
+# <!-- slide: A correct model's count of exceptions is binomial
+# - the number $x$ ...
+# - The violation ratio ... near 1
+# - the z test [takes as standard normal]
+# equation: Z = \frac
+# - It rejects when ...
+# -->
+#
+# <!-- slide: Kupiec's test is a likelihood ratio
+# - [The test] compares the likelihood ... $x/n$ [:]
+# equation: backtesting-kupiec
+# - [The statistic] is zero when ...
+# - In large samples ...
+# -->
+#
+# <!-- slide: Historical simulation fails the count
+# code: def kupiec
+# - Historical simulation has ...
+# - Kupiec's statistic ...
+# > banks are judged ...
+# -->
+#
+# <!-- slide: One year's backtest shows very little
+# figure: How often the chi-squared
+# - Over 250 days ...
+# - a model whose true ...
+# -->
+#
+# <!-- slide: An exact p-value mends the size
+# - A p-value is the ...
+# - The exact p-value adds ...
+# equation: backtesting-exact
+# - the size is never too large. It may be too small [: the] test is [] conservative
+# -->
 #
 # Under {eq}`backtesting-null` the number $x$ of exceptions in $n$ days is binomial, with mean $np$ and variance
 # $np(1 - p)$. The *violation ratio* $x / (np)$ should be near 1, and the *z test* compares
@@ -191,6 +245,14 @@ for count in range(12):
 #
 # ### The day after an exception
 #
+# <!-- slide: Does one exception make the next more likely?
+# - Let $n_{ij}$ count ...
+# - Christoffersen (1998) [compares $\hat\pi_{ij}$,] the probability of $j$ after $i$ [, with the overall $\hat\pi_j$:]
+# equation: \text{LR}_\text{ind} = 2
+# - The test of conditional coverage [] checks ... [Its] statistic is ...
+# > [Both tests are] blind to exceptions ...
+# -->
+#
 # {cite:t}`christoffersen1998` lets the probability of an exception depend on whether yesterday had one. The null
 # hypothesis of his *independence test* is that it does not. Let $n_{ij}$ count the days with $I_{t-1} = i$ and
 # $I_t = j$. If yesterday matters, the maximum-likelihood estimate of the probability of $j$ after $i$ is
@@ -248,6 +310,22 @@ assert np.isclose(exact_independence(theirs.statistic, x, n), theirs.pvalue)
 # and the test is blind to exceptions that come two days apart.
 #
 # ### Anything that predicts an exception
+#
+# <!-- slide: Nothing known yesterday should predict an exception
+# - The dynamic quantile ... regresses [$h_t = I_t - p$] on a constant ...
+# - With the regressors ... $X$ [and] the least-squares estimate $\hat b$ [,]
+# equation: \text{DQ} =
+# - [DQ] is $\chi^2_6$ in large samples. ... rate [, and] the lags detect clusters
+# > With rare exceptions ...
+# -->
+#
+# <!-- slide: Simulation gives a p-value that can be trusted
+# - We simulate $B$ ...
+# - If $b$ of them ...
+# code: def monte_carlo
+# - For FHS [, DQ's] chi-squared p-value is # [, but its] Monte Carlo p-value [] is #
+# > The model is still ...
+# -->
 #
 # By {eq}`backtesting-null`, nothing known yesterday can predict $h_t = I_t - p$. The *dynamic quantile* (DQ) test of
 # {cite:t}`engle2004` regresses $h_t$ on a constant, $\text{VaR}_t$ and $h_{t-1}, \dots, h_{t-4}$. Its null hypothesis
@@ -314,6 +392,29 @@ quote(dq=f"{dq.statistic:.1f}", dq_p=p_value(limit), dq_mc=p_value(dq.pvalue))
 # p-value, from 4,999 sequences, is {glue:text}`dq_mc`. The model is still rejected, on much weaker evidence.
 #
 # ### The waits between exceptions
+#
+# <!-- slide: Clusters make waits too short and too long
+# - The durations ... next
+# - Independent exceptions have ...
+# - Clusters give too many ...
+# - Christoffersen and Pelletier ...
+# > [The Weibull] is exponential when ...
+# -->
+#
+# <!-- slide: The Weibull test asks whether $b = 1$
+# - The spells before ... so long
+# - [With] $m = x - 1$ complete ... ones, [] the log-likelihood is
+# equation: \ell(b) =
+# - The statistic of the Weibull test ... $2[\max_b \ell(b) - \ell(1)]$ [, with a p-value found] by shuffling the days
+# -->
+#
+# <!-- slide: Is the longest wait too long beside the median?
+# - The max-to-median test of ... (2012) [, with] $D_{(k)}$ the $k$-th shortest [duration:]
+# equation: T = \frac
+# - The median divided ... duration
+# - the longest of $x$ ...
+# - a median of ten ... noisy [, so] we take the p-value ...
+# -->
 #
 # The *durations* $D_1, \dots, D_x$ are the numbers of days from one exception to the next, with the first counted from
 # the start. Independent exceptions have geometric durations, which are nearly exponential when $p$ is small. Clusters
@@ -398,6 +499,14 @@ assert abs(pvalue - theirs.pvalue) < 0.03  # ours has simulation error
 # %% [markdown]
 # ## Are the exceptions too large?
 #
+# <!-- slide: A test of ES must use the amounts lost
+# - If VaR and ES are both ...
+# - the second statistic of ... (2014) [is]
+# equation: Z_2 =
+# - Its mean is zero [for a correct model.] It turns negative ...
+# - McNeil ... alone [: on] the days of exceptions, [] $(L_t - \text{ES}_t) / \text{ES}_t$ [should] have mean zero
+# -->
+#
 # So far a loss just above the VaR has counted the same as a catastrophe. Expected shortfall (ES) forecasts the mean
 # loss on the days of exceptions, so a test of it must use the amounts lost. We use the level 97.5%, as bank regulators
 # do. Both tests below are one-sided: only understated risk counts against a model.
@@ -467,6 +576,32 @@ assert abs(pvalue - theirs.pvalue) < 0.03
 
 # %% [markdown]
 # ## Which tests can be trusted?
+#
+# <!-- slide: Large-sample p-values are often not what they claim
+# - We simulate losses ... GARCH model [] and test a correct forecaster [at 5%]
+# - The Weibull test rejects ...
+# - DQ rejects up to # [, and the max-to-median test's] Gumbel limit up to #
+# - With [exact or simulated] p-values the largest size [] is # ...
+# > Some tests are conservative. [] To pass such ...
+# -->
+#
+# <!-- slide: Power: no test sees every fault
+# table: any of the eight
+# beside
+# - [Too low: by 20%,] which roughly doubles ...
+# - [Constant:] right on average [, but blind to] volatility
+# - [Thin tail:] the right VaR [, but too low an ES]
+# > Many tests make ... alarms. [] Choose the main ...
+# -->
+#
+# <!-- slide: Sixteen years of the S&P 500 reject all four models
+# table: 97.5% ES
+# beside
+# - [The table has] the p-values for the S&P 500
+# - Historical simulation fails ...
+# - EWMA and GARCH [] have too many exceptions
+# - The exceptions of FHS ... amount, but [not in] their timing
+# -->
 #
 # To measure size and power we need a world in which we know the truth. We simulate losses from a GARCH model whose
 # innovations are t with 5 degrees of freedom, and test a *correct* forecaster, who knows that model. The table gives
@@ -645,6 +780,22 @@ assert set(failed.index[failed["FHS"]]) == {
 #
 # ## Which model is best?
 #
+# <!-- slide: A consistent score rewards the true VaR
+# - A p-value is no ranking. [] we need a scoring ...
+# equation: backtesting-score
+# - Each unit of loss ...
+# equation: \frac{d}{dv}
+# > [The slope] is negative below ...
+# -->
+#
+# <!-- slide: ES can be scored only together with VaR
+# - A quantity that is ...
+# - ES is not [elicitable,] but the pair ...
+# - For a forecast $v$ ... of ES, [the FZ0 score is]
+# equation: S(v, e, L)
+# code: def quantile_score ... def fz0_score
+# -->
+#
 # A p-value is no ranking. For that we need a *scoring function* $S(v, L)$, the penalty for forecasting $v$ when the
 # loss is $L$. It is *consistent* for VaR if the true VaR has the lowest expected penalty, so that no forecaster gains
 # by reporting anything else. The squared error will not do, because it is least at the mean. The *quantile score* is
@@ -691,6 +842,14 @@ scores = pd.DataFrame({name: run.scores(0.99) for name, run in runs.items()})
 
 # %% [markdown]
 # ### Two models: the Diebold-Mariano test
+#
+# <!-- slide: Diebold-Mariano: is a lower score just luck?
+# - Let $\Delta_t$ be ...
+# - [Divide] the mean $\bar\Delta$ by its standard error [, which includes the autocovariances $\hat\gamma_k$:]
+# equation: \text{DM} =
+# - In large samples DM ...
+# > A sample that happens ... huge [. So] the package [puts a floor under $\hat V$]
+# -->
 #
 # A lower mean score may be luck. Let $\Delta_t$ be one model's score less another's. {cite:t}`diebold1995` (DM) test
 # the null hypothesis $E[\Delta_t] = 0$ by dividing the mean $\bar\Delta$ by its standard error. The $\Delta_t$ are
@@ -742,6 +901,21 @@ assert abs(floored) < 1.96 < abs(diebold_mariano(d))
 
 # %% [markdown]
 # ### Many models: the model confidence set
+#
+# <!-- slide: The model confidence set (MCS) compares many models
+# - Ten models make ...
+# - [Test] the null hypothesis that all the models are equally good
+# - [Drop] the worse model of [the most unequal] pair and [test] the rest ...
+# - The models with p-values above ...
+# - The standard errors and ... bootstrap [, which] resamples runs of consecutive days
+# -->
+#
+# <!-- slide: FHS scores best, but GARCH cannot be excluded
+# table: in the 90% set
+# - FHS has the best ...
+# - [Scores have modest power:] a VaR that is 20% ...
+# > To be in the set ...
+# -->
 #
 # Ten models make 45 pairs, and some pair will differ by chance. The *model confidence set* (MCS) of
 # {cite:t}`hansen2011` allows for that. It tests the null hypothesis that all the models are equally good, by dividing
@@ -864,6 +1038,22 @@ quote(floored_size=f"{equal['reported'].max():.0%}")
 #
 # ## What the regulator does
 #
+# <!-- slide: The regulator's traffic light sets the capital
+# - [In] 250 days [,] 0 to 4 exceptions ...
+# - A correct model leaves ... years
+# - A model whose true rate ...
+# - The count sets ... must hold
+# equation: \text{capital}_t
+# -->
+#
+# <!-- slide: The model that needs least capital is a wrong one
+# figure: The traffic light and
+# beside
+# - Even FHS was red ...
+# - EWMA has the most ... least capital
+# > Capital is not a consistent score
+# -->
+#
 # The *traffic light* of the {cite:t}`basel1996`, which sets the rules for banks, is a one-sided binomial test of the
 # 99% VaR over the last 250 days. Let $B(x)$ be the probability that a correct model has at most $x$ exceptions. The
 # *yellow* zone begins at the first count with $B(x) \ge 95\%$, and the *red* zone at the first with $B(x) \ge 99.99\%$.
@@ -931,6 +1121,11 @@ quote(ewma_held=f"{held['EWMA'].mean():.1%}", fhs_held=f"{held['FHS'].mean():.1%
 # to save capital would choose a wrong one here.
 #
 # ## Summary
+#
+# <!-- slide: Summary
+# table: Null distribution
+# > Tests say whether ... least wrong.
+# -->
 #
 # | Question | Test | Null distribution | Caution |
 # |---|---|---|---|

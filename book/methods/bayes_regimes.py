@@ -9,6 +9,11 @@
 # %% [markdown]
 # # Bayesian estimation and regimes
 #
+# <!-- slide: Are the parameters known, and fixed for ever?
+# figure: Two years of the S&P 500
+# > How much does ...
+# -->
+#
 # So far we have estimated a model and then forecast as if its parameters were known and fixed for ever. The two series
 # below give reasons to doubt both. The first has only a handful of large falls to learn from. The second seems to
 # change its character for two years and then to change back. **How much does a value at risk (VaR) depend on parameters
@@ -45,6 +50,22 @@ show(figure, "Two years of the S&P 500, and five years of the pound.")
 # return with its sign changed.
 #
 # ## The posterior distribution
+#
+# <!-- slide: The posterior is the likelihood times the prior
+# - Maximum likelihood gives ...
+# - A Bayesian describes ...
+# - Before seeing ...
+# - Afterwards it is the posterior [:]
+# equation: bayes-rule
+# -->
+#
+# <!-- slide: Our example is GARCH with a weak prior
+# - Our model for ... innovations [, with] $\theta = (\mu, \omega, \alpha, \beta, \nu)$ [:]
+# equation: bayes-garch
+# - $z_t$ has variance 1 ...
+# - [A] weakly informative [prior] discourages ...
+# - The prior is zero ...
+# -->
 #
 # Maximum likelihood gives one value of the parameters $\theta$. A Bayesian describes what is known about them by a
 # distribution. Before seeing the returns $r$, that is the *prior* $p(\theta)$. Afterwards it is the *posterior*, which
@@ -93,6 +114,41 @@ def log_posterior(theta):
 
 # %% [markdown]
 # ## The Metropolis algorithm
+#
+# <!-- slide: Metropolis walks through the posterior
+# - We can evaluate the numerator [of Bayes' rule] at any point, but not the integral
+# - [Propose] a point $\theta'$ by adding ...
+# - [Stay, or move] there with probability
+# equation: bayes-metropolis
+# > The unknown integral ...
+# - The walk is called ...
+# -->
+#
+# <!-- slide: Every flow is balanced by its reverse
+# - suppose that the current ... moving to $\theta'$ is
+# equation: bayes-balance
+# - The right-hand side ... move back [,] so the next point ...
+# - A chain that can ... converges to [the posterior] from any start
+# - We discard ...
+# -->
+#
+# <!-- slide: The sampler is one short loop
+# code: def metropolis
+# - Any size of step ...
+# - A good step ...
+# -->
+#
+# <!-- slide: Small steps are accepted, and go nowhere
+# figure: The first 3,000 values
+# - On the left ...
+# - On the right [] the chains crawl. ... answer.
+# -->
+#
+# <!-- slide: The posterior gives an interval for each parameter
+# table: maximum likelihood
+# - The columns 2.5% ...
+# - The maximum likelihood estimate ... bound [,] where the usual ... trouble.
+# -->
 #
 # We can evaluate the numerator of {eq}`bayes-rule` at any point, but not the integral below it. *Markov chain Monte
 # Carlo* avoids the integral. It takes a random walk through the parameters that visits each region in proportion to its
@@ -195,6 +251,14 @@ quote(least_persistence=f"{persistence.quantile(0.05):.2f}")
 #
 # ### R-hat
 #
+# <!-- slide: R-hat asks whether the chains agree
+# - Take chains of ... means [:]
+# equation: bayes-rhat
+# - If the chains have mixed ...
+# - Split each chain ...
+# > Vehtari ... (2021) [] recommend using ... $\hat R < 1.01$
+# -->
+#
 # If the chains have mixed, pooling them adds no variance. Take chains of $N$ draws each. Let $W$ be the mean of their
 # own variances, and $B$ the variance of their means. Then
 #
@@ -227,6 +291,13 @@ assert np.isclose(r_hat(betas), posterior.rhat["beta1"])
 
 # %% [markdown]
 # ### Effective sample size
+#
+# <!-- slide: Correlated draws are worth fewer independent ones
+# - [For $M$ draws with the] autocorrelation [$\rho_k$] at lag $k$ [, the] effective sample size (ESS) is
+# equation: bayes-ess
+# table: small steps
+# > Neither [$\hat R$ nor the ESS] can prove convergence [: there may be] a second peak that no chain has found
+# -->
 #
 # Successive draws are correlated, so $M$ of them say less than $M$ independent ones. If $\rho_k$ is their
 # autocorrelation at lag $k$, the variance of their mean is larger by the factor $1 + 2\sum_k \rho_k$. The *effective
@@ -272,6 +343,13 @@ quote(steps_each=f"{each['good steps']:.0f}")
 #
 # ### Two kinds of error
 #
+# <!-- slide: Monte Carlo error is not parameter uncertainty
+# equation: bayes-mcse
+# table: draws a chain
+# - A longer run shrinks ...
+# > Only more data ... shrink [the uncertainty of the parameter]
+# -->
+#
 # Programs report two numbers that both look like a standard error. The *posterior standard deviation* says how
 # uncertain the parameter is, given the data. The *Monte Carlo standard error* says how accurately the sampler has
 # computed the posterior mean:
@@ -300,6 +378,20 @@ assert 0.9 < shrinkage.iloc[1] < 1.1 and shrinkage.iloc[2] > 2.5
 # standard error". Read as the uncertainty of the parameter, it would make any estimate look precise.
 #
 # ## What the prior does
+#
+# <!-- slide: Prior and data are weighted by their precision
+# - Suppose that the prior ... $s_0$
+# - [Let] the likelihood [be] close to ... $s_1$ [. The posterior has] its peak at
+# equation: bayes-weights
+# - Each source is ...
+# > The data's precision ... does not.
+# -->
+#
+# <!-- slide: A tight prior decides the answer
+# figure: Three priors
+# - Under the tight [prior,] the posterior is almost ... itself [,] and the VaR falls ...
+# > Nothing warns us: ... its prior.
+# -->
 #
 # Suppose that the prior is normal with mean $m_0$ and standard deviation $s_0$, and that the likelihood is close to a
 # normal curve around $\hat\theta$ with standard error $s_1$. The two logarithms are parabolas, and their sum is a
@@ -346,6 +438,20 @@ quote(fall=f"{fall:.0%}")
 # $\hat R$ is fine, and the credible interval is impressively narrow. Always compare a posterior with its prior.
 #
 # ## The posterior predictive VaR
+#
+# <!-- slide: The predictive VaR averages over the draws
+# - Each draw $\theta^{(j)}$ ...
+# - [Their average] is the posterior predictive ...
+# equation: bayes-predictive
+# > Average the probabilities ...
+# - The mean of the draws' own VaRs is a different ...
+# -->
+#
+# <!-- slide: The posterior adds an interval, not a higher VaR
+# figure: first trading day of 2019
+# - The predictive VaR is ... gives #
+# - a 90% credible ...
+# -->
 #
 # Each draw $\theta^{(j)}$ gives its own distribution function $F(x \mid \theta^{(j)})$ for tomorrow's return. We do not
 # know which draw is right, so by the rule of total probability we average them. The result is the *posterior predictive
@@ -402,6 +508,20 @@ quote(low=f"{low:.1f}%", high=f"{high:.1f}%")
 #
 # ### Markov-switching GARCH
 #
+# <!-- slide: The regime is a hidden Markov chain
+# - Let the market be ...
+# - The regime [] moves from ... $p_{jk}$
+# - A stay in regime ...
+# > We want GARCH ...
+# -->
+#
+# <!-- slide: Each regime has its own variance
+# - If today's variance ...
+# - Haas ... (2004) [] run one variance ...
+# equation: bayes-switching
+# > Both variances depend ...
+# -->
+#
 # We turn to the pound. Let the market be in one of two *regimes*, $S_t = 1$ or 2, which we cannot observe. The regime
 # is a Markov chain: it moves from $j$ to $k$ with the *transition probability* $p_{jk}$, whatever happened earlier. A
 # stay in regime $k$ then lasts $1 / (1 - p_{kk})$ days on average.
@@ -421,6 +541,27 @@ quote(low=f"{low:.1f}%", high=f"{high:.1f}%")
 # long-run variance, lowest first.
 #
 # ### The Hamilton filter
+#
+# <!-- slide: The Hamilton filter applies Bayes' rule once a day
+# - Let $\pi_{k,t|t-1}$ be ... that regime [:]
+# equation: bayes-mixture
+# - Once we see ... prediction:
+# equation: bayes-hamilton
+# - the log-likelihood is ...
+# -->
+#
+# <!-- slide: The filter is a loop of three steps
+# code: def hamilton
+# - We start each ...
+# -->
+#
+# <!-- slide: The pound was turbulent in 2015 and 2016
+# figure: The pound's two
+# beside
+# - the smoothed probability [] uses the whole sample [, and] must never enter ...
+# - the Bayesian information criterion (BIC) prefers ...
+# > A persuasive picture ...
+# -->
 #
 # The filter of {cite:t}`hamilton1989` tracks the probability of each regime by applying Bayes' rule once a day. Let
 # $\pi_{k,t|t-1}$ be the *predicted* probability of regime $k$ on day $t$, given the earlier returns, and let $f_{k,t}$
@@ -513,6 +654,19 @@ quote(bic_gap=f"{two.bic - one.bic:.0f}")
 #
 # ### Holidays are not a regime
 #
+# <!-- slide: Filled holidays can make a false regime
+# - Many data vendors ...
+# - A regime with volatility ...
+# - As $\sigma$ shrinks ...
+# > the likelihood can be made ...
+# -->
+#
+# <!-- slide: Look at the days that a regime claims
+# figure: calm regime
+# - Only # of the ...
+# - [With zeros treated as missing,] BIC then prefers ...
+# -->
+#
 # Many data vendors fill a holiday with the previous day's price, which makes a return of exactly zero. A regime with
 # volatility $\sigma$ gives that return a density proportional to $1/\sigma$. As $\sigma$ shrinks, the density grows
 # without limit, while the other regime looks after the real trading days. So the likelihood can be made as large as we
@@ -567,6 +721,14 @@ assert leads["missing"] < 0 and collapsed.params["gamma1_1"] > 0.01
 # the days that it claims.
 #
 # ## Summary
+#
+# <!-- slide: Summary
+# - The posterior is proportional ... from it
+# - Run several chains ...
+# - A tight prior ...
+# - The predictive VaR ...
+# - The Hamilton filter ... holidays.
+# -->
 #
 # - The posterior is proportional to the likelihood times the prior. The Metropolis algorithm draws from it using only
 #   ratios of that product.
@@ -829,18 +991,18 @@ assert (abs(ratios.iloc[:, 1] - 1) < 0.06).all()
 
 # %% [raw] tags=["check"]
 # [bic_lead]
-# solution = "lead.mean()"
+# solution = "found.iloc[:, 0].mean()"
 # between = [-5, 35]
 # hint = "Fit `SwitchingGarch(1)` and `SwitchingGarch(2)` to the same sample."
 #
 # [wrong_days_predicted]
-# solution = "late.mean()"
+# solution = "found.iloc[:, 1].mean()"
 # between = [11, 42]
-# mistake = "1500 - late.mean()"
+# mistake = "1500 - found.iloc[:, 1].mean()"
 # hint = "Regime 2 is the turbulent one. Count the days, and do not take their share."
 #
 # [wrong_days_smoothed]
-# solution = "hindsight.mean()"
+# solution = "found.iloc[:, 2].mean()"
 # between = [0.5, 16]
 # hint = "Count as before, with `smoothed` in place of `predicted`."
 

@@ -9,6 +9,19 @@
 # %% [markdown]
 # # Copulas
 #
+# <!-- slide: When shares crash, does oil crash too?
+# figure: Shares and oil, 2009 to 2018
+# > On one of the worst ...
+# -->
+#
+# <!-- slide: A correlation cannot tell us
+# - We take ten years ... S&P 500 [] and on [] oil
+# - The correlation of the [GJR-GARCH] residuals is #
+# - If the two assets ... about # of [the] # days would fall in each [5%] corner
+# - In fact there ...
+# > [A plot] which keeps only ... asset [] is a picture ...
+# -->
+#
 # An investor who holds shares buys some oil, hoping that the two will not fall on the same day. Their correlation is
 # modest, so on an ordinary day the hope is justified. But value at risk (VaR) is not about ordinary days. **On one of
 # the worst days for shares, how likely is it that oil has one of its worst days too?**
@@ -79,6 +92,21 @@ quote(by_chance=f"{n * 0.05**2:.0f}", pearson=f"{z.corr().iloc[0, 1]:.2f}")
 #
 # ### The probability integral transform
 #
+# <!-- slide: Any continuous variable can be made uniform
+# - The distribution of one ...
+# - Let $Z$ have ... $U = F(Z)$ [:]
+# equation: copulas-pit
+# - [The] probability integral transform strips ... margin
+# - It also runs backwards ...
+# - Ranks divided ...
+# -->
+#
+# <!-- slide: The transform fails when the margin is wrong
+# figure: transformed in three ways
+# - The normal distribution leaves ...
+# - Ranks are flat ... construction
+# -->
+#
 # Let $Z$ have a continuous, strictly increasing distribution function $F$, and put $U = F(Z)$. For any $u$ between 0
 # and 1,
 #
@@ -123,6 +151,21 @@ assert middle["Normal distribution"] > middle["Fitted skewed t"] + 0.02
 #
 # ### Sklar's theorem
 #
+# <!-- slide: Sklar: a joint distribution is margins and a copula
+# - A copula $C$ is ...
+# - every joint distribution can be written [with its margins $F_i$ as]
+# equation: copulas-sklar
+# - $C$ is unique ...
+# > any copula with any margins ...
+# -->
+#
+# <!-- slide: The density splits, so we can estimate in steps
+# equation: copulas-density
+# - The copula density ... independence
+# - In logarithms ...
+# > [We can] estimate [margins and copula] in separate steps
+# -->
+#
 # A *copula* $C$ is the joint distribution function of $d$ uniform variables. Transform each of $d$ assets by its own
 # margin $F_i$, and let $C$ be the joint distribution function of the results. The event $Z_i \le z_i$ is the event
 # $U_i \le F_i(z_i)$, and so the assets' joint distribution function is
@@ -146,6 +189,15 @@ assert middle["Normal distribution"] > middle["Fitted skewed t"] + 0.02
 # ## Measuring dependence
 #
 # ### Rank correlations
+#
+# <!-- slide: Rank correlations depend on the copula alone
+# - The usual correlation, ... margins [too]
+# - Call two days ...
+# - Kendall's tau is the probability that two [] days are concordant ...
+# - Spearman's rho is the ordinary ...
+# equation: copulas-tau
+# > both average over ...
+# -->
 #
 # The usual correlation, Pearson's, depends on the margins as well as on the copula. If $X$ is standard normal, then $X$
 # and $e^{2X}$ always move together, yet their correlation is only $2/\sqrt{e^4 - 1} = 0.27$. A measure of dependence
@@ -185,6 +237,21 @@ quote(tau=f"{tau:.2f}", spearman=f"{spearman:.2f}", concordant=f"{(1 + tau) / 2:
 #
 # ### Tail dependence
 #
+# <!-- slide: Tail dependence asks whether extremes coincide
+# - Our question asks ... $C(p, p)/p$.
+# - Its limit is ...
+# equation: copulas-tail
+# - If $\lambda_L = 0$ ...
+# - If it is positive ...
+# -->
+#
+# <!-- slide: We can count joint extremes, but only so far
+# code: def joint_tail
+# table: falls
+# - Falls coincide ...
+# > [The value] for falls at ... model.
+# -->
+#
 # Our question asks for $P(U_2 \le p \mid U_1 \le p)$ at a small tail probability $p$. That is $C(p, p)/p$. Its limit is
 # the coefficient of *lower tail dependence*, and the same limit for joint rises is the *upper* one:
 #
@@ -220,6 +287,22 @@ quote(deepest=int((u.max(axis=1) <= 0.01).sum()))
 # ## The families
 #
 # ### Gaussian and t copulas
+#
+# <!-- slide: The t copula comes from the multivariate t
+# - The t copula is that of ... freedom [and] correlation matrix $R$ [:]
+# equation: copulas-t
+# - $f_\nu$ and $T_\nu$ are ... Student's t [, and $f_{R, \nu}$ is] the joint density
+# - As $\nu$ grows, $c$ ... copula
+# code: def t_log_density
+# -->
+#
+# <!-- slide: The t has tail dependence, and the Gaussian has none
+# - For a pair with ...
+# - A t vector is ... share [:]
+# equation: copulas-t-tail
+# - the Gaussian copula has no ...
+# > The copula's $\nu$ [] says how extremes ...
+# -->
 #
 # One way to get a copula is to take it from a distribution that we know. The *Gaussian copula* is that of a
 # multivariate normal distribution with correlation matrix $R$. The *t copula* is that of a multivariate t distribution
@@ -258,6 +341,26 @@ assert np.allclose(t_log_density(u, 0.4, 5), Student.at(0.4, nu=5).logpdf(u))
 # large they are.
 #
 # ### Archimedean copulas
+#
+# <!-- slide: An Archimedean copula is built from one function
+# - [The] generator $\psi$ [is] a convex function ...
+# equation: copulas-archimedean
+# table: Generator
+# - In Frank's row ...
+# -->
+#
+# <!-- slide: The families differ in which tail they join
+# table: Kendall's
+# - [Each has] one parameter $\theta$ that ...
+# - With more than two ...
+# -->
+#
+# <!-- slide: The same $\tau$ can hide very different tails
+# figure: Six copulas
+# beside
+# - The Gaussian and t copulas treat ...
+# - Gumbel's and Joe's copulas join ...
+# -->
 #
 # The Gaussian and t copulas treat falls and rises alike. An *Archimedean copula* need not. It is built from a
 # *generator* $\psi$, a convex function that decreases from $\psi(0) = 1$ towards 0:
@@ -347,6 +450,13 @@ show(
 # %% [markdown]
 # ### Rotations
 #
+# <!-- slide: A rotation moves the dependence to another corner
+# - If $(U, V)$ has ...
+# - [The] copula rotated by 180 ... copula [,] has the same ...
+# - Flipping only one ... 90 degrees [] and by 270 degrees [, which] change the sign ...
+# > To fit a rotated ...
+# -->
+#
 # Gumbel's and Joe's copulas join the rises, but an investor fears the falls. The remedy is to turn the picture upside
 # down. If $(U, V)$ has the density $c(u, v)$, then $(1 - U, 1 - V)$ has the density $c(1 - u, 1 - v)$. This is the
 # copula *rotated by 180 degrees*, or the *survival copula*. It has the same $\tau$, and its two tails have changed
@@ -357,6 +467,23 @@ show(
 # opposite directions, as an exercise shows. To fit a rotated copula, flip the data and fit the plain one.
 #
 # ## Fitting a copula
+#
+# <!-- slide: Fit by likelihood, or by inverting Kendall's tau
+# - once the margins are fixed ...
+# equation: copulas-likelihood
+# - If the uniforms come ...
+# - If they are ranks ... likelihood
+# - A quicker method ...
+# - [For example,] $\rho = \sin(\pi \tau / 2)$ for the Gaussian and t copulas
+# -->
+#
+# <!-- slide: The t copula fits shares and oil best
+# table: log-likelihood
+# beside
+# - $\text{BIC} = k \log n - 2\ell$ [, for $k$ parameters.] Lower is better.
+# - The t copula comes first ...
+# > A fitted coefficient ...
+# -->
 #
 # By {eq}`copulas-density`, once the margins are fixed, the likelihood is greatest at
 #
@@ -428,6 +555,25 @@ quote(gumbel_tail=f"{ranking['lower tail'].iloc[1]:.2f}")
 # {glue:text}`theta_tau`. Such a gap is a warning that the family is wrong.
 #
 # ## Drawing from a copula
+#
+# <!-- slide: One shared variable makes assets fall together
+# code: def draw_t ... def draw_clayton
+# - [The t] vector is a correlated ...
+# - For Clayton's copula [the shared variable] $M$ has a gamma distribution [,] and a small ...
+# -->
+#
+# <!-- slide: The data lie between the t and the rotated Gumbel
+# figure: How often one asset
+# > BIC says which ... best [;] this picture ...
+# -->
+#
+# <!-- slide: The answer depends on the family
+# > On one of the worst 1% ...
+# - The data say ...
+# - The t copula won ... symmetric [, with] clearly too many ...
+# - The rotated Gumbel has too many joint falls [at $p = 0.05$]
+# - it is prudent ... under [the t and the rotated Gumbel]
+# -->
 #
 # A portfolio's VaR has no formula under a copula, so we simulate. To draw from the t copula, draw a multivariate t
 # vector and apply {eq}`copulas-pit` to each element. The vector is a correlated normal one times the shared scale
@@ -511,6 +657,20 @@ quote(data_answer=f"{observed[0.01][0]:.0%}")
 #
 # ## What the copula does to VaR
 #
+# <!-- slide: To get a VaR, run Sklar's theorem backwards
+# - Each simulated uniform ...
+# - With weights ...
+# equation: copulas-loss
+# - The VaR at level ...
+# - Ranks cannot reach ... skewed t
+# -->
+#
+# <!-- slide: The family matters most far in the tail
+# - We hold 60% ... oil [.] Every row ...
+# table: independence
+# - Among the five ...
+# -->
+#
 # Finally we run Sklar's theorem backwards. Each simulated uniform becomes an innovation through its margin's quantile
 # function, and then a return through tomorrow's mean $\mu_i$ and volatility $\sigma_i$. With weights $w_i$, the loss is
 #
@@ -558,6 +718,13 @@ quote(gap_999=f"{gaps.iloc[2]:.0%}")
 # give the least risk. The choice of family matters most at the levels where we have the fewest days to choose by.
 #
 # ## Summary
+#
+# <!-- slide: Summary
+# - A variable put ... margins.
+# - Kendall's $\tau$ measures ... coincide.
+# - The Gaussian and Frank ... upper.
+# - Fit a copula ... money.
+# -->
 #
 # - A variable put through its own distribution function is uniform. The joint distribution of such uniforms is the
 #   copula, and any copula can be joined to any margins.
@@ -694,20 +861,20 @@ assert round(2 * stats.t.cdf(-2, 4), 2) == 0.12
 
 # %% [raw] tags=["check"]
 # [nu_of_returns]
-# solution = 'nus["raw returns"]'
+# solution = 'found.loc["nu", "raw returns"]'
 # near = 4.9
 # within = 0.2
-# mistake = 'nus["residuals"]'
+# mistake = 'found.loc["nu", "residuals"]'
 # hint = "Take the ranks of `returns`, and not of `z`."
 #
 # [nu_shuffled]
-# solution = 'nus["shuffled residuals"]'
+# solution = 'found.loc["nu", "shuffled residuals"]'
 # between = [12, inf]
 # mistake = "copula.fit(z.sample(frac=1, random_state=1)).params['nu']"
 # hint = "Shuffle the values of oil alone. pandas puts a shuffled Series back in order when it aligns the dates."
 #
 # [nu_shuffled_and_scaled]
-# solution = 'nus["shuffled residuals times volatility"]'
+# solution = 'found.loc["nu", "shuffled residuals times volatility"]'
 # between = [4.5, 40]
 # hint = "Leave the volatilities in their true order, and take the ranks after you multiply."
 

@@ -9,6 +9,12 @@
 # %% [markdown]
 # # Dynamic correlation and vines
 #
+# <!-- slide: Would another ten years give the same copula?
+# figure: in each year
+# - The correlation was ... and # in #
+# > [We let] a copula change from day to day [, and then give] every pair of assets [its own family]
+# -->
+#
 # In {doc}`copulas` we fitted one copula to ten years of shares and oil, and used it to forecast the next day. **Would
 # another ten years have given the same answer?** We filter twenty years of each asset by GJR-GARCH, as before, and plot
 # the correlation of the standardised residuals year by year.
@@ -76,6 +82,21 @@ quote(highest=f"{yearly.max():.2f}", highest_year=str(yearly.idxmax()))
 #
 # ### The recursion
 #
+# <!-- slide: DCC updates correlations as GARCH updates a variance
+# - The dynamic conditional ... (2002) [averages] products of shocks
+# - Let $x_t$ be ... covariance matrix [:]
+# equation: dependence-dcc
+# - The parameter $a$ is the reaction to [] news. The sum ... persistence
+# - [Rescale $Q_t$] to get the day's ...
+# equation: dependence-rescale
+# -->
+#
+# <!-- slide: One recursion keeps every correlation matrix valid
+# code: def dcc(
+# - Correlations that are forecast separately ...
+# - [With] $a, b \ge 0$ and $a + b < 1$ [, DCC gives every portfolio a positive variance]
+# -->
+#
 # In {doc}`volatility` we forecast a variance by a weighted average of its long-run level, yesterday's squared shock and
 # yesterday's forecast. The *dynamic conditional correlation* (DCC) model of {cite:t}`engle2002` does the same with
 # products of shocks. Let $x_t$ be the vector of the $d$ assets' shocks on day $t$, each with variance 1, and let
@@ -113,6 +134,20 @@ def dcc(x, a, b):
 
 # %% [markdown]
 # ### Two ways to use it
+#
+# <!-- slide: The DCC copula leaves each asset its own margin
+# - In Engle's DCC-GARCH, [] every asset [has] the same shape ...
+# - [The DCC copula] takes the uniforms ...
+# - With $T_\nu$ for ...
+# equation: dependence-likelihood
+# > However many assets ...
+# -->
+#
+# <!-- slide: DCC tracks the correlation from day to day
+# figure: one day ahead
+# - [With] $a$ = # and $b$ = # [,] the log-likelihood [rises] from ...
+# - The degrees of freedom rise too ... dependence.
+# -->
 #
 # In Engle's *DCC-GARCH*, the shocks $x_t$ are the standardised residuals themselves, and they are taken to be
 # multivariate normal or t. That gives every asset the same shape of distribution. The package calls it `DccGarch`.
@@ -178,6 +213,14 @@ quote(dcc_loglik=f"{dynamic.loglik:.0f}", constant_loglik=f"{constant.loglik:.0f
 #
 # ### What it does to VaR
 #
+# <!-- slide: A constant copula has its exceptions at the wrong times
+# - [We] hold one unit of each [asset, and] count exceptions [] at the 95% level
+# table: 1999 to 2008
+# - The constant copula has too few ...
+# - The DCC copula's rates ...
+# > Both models were fitted to these same days [:] this is an illustration ...
+# -->
+#
 # To see the effect on value at risk (VaR) apart from the margins, imagine two assets whose returns are the t quantiles
 # $T_\nu^{-1}(u_{i,t})$, and hold one unit of each. Under either copula the two returns are then jointly t, so their sum
 # is a t variable times $\sqrt{2 + 2\rho_t}$, where $\rho_t$ is the day's correlation. So its VaR has a formula, and we
@@ -206,6 +249,12 @@ assert np.ptp(rates["DCC"]) < np.ptp(rates["constant"])
 # this is an illustration and not a backtest.
 #
 # ### Where it fails
+#
+# <!-- slide: DCC is late after a sudden change
+# - Suppose that the true ...
+# figure: Forty simulated
+# - The median forecast ... then.
+# -->
 #
 # DCC learns only from returns that have already happened, and one product of shocks is a very noisy measure of a
 # correlation. Suppose that the true correlation jumps from 0 to 0.8 overnight.
@@ -243,6 +292,14 @@ quote(halfway=halfway)
 #
 # ## Vines
 #
+# <!-- slide: One family cannot suit every pair
+# - [Take] the S&P 500, the NASDAQ, oil and the VIX
+# - The two share indices ...
+# - An Archimedean copula gives ...
+# - The t copula gives ...
+# > A vine builds ...
+# -->
+#
 # We return to constant copulas, and take four series from 2014 to 2018: the S&P 500, the NASDAQ, oil and the VIX, an
 # index of the volatility that option prices imply. The two share indices move almost as one, the VIX moves against
 # them, and oil is loosely tied to all three.
@@ -252,6 +309,20 @@ quote(halfway=halfway)
 # A vine builds a copula of many assets out of copulas of pairs.
 #
 # ### The h-function
+#
+# <!-- slide: The h-function is what remains of $U$ once $V$ is known
+# - [For a copula $C$,] the conditional distribution function ... $V$ [, is]
+# equation: dependence-h
+# - For the Gaussian copula [, with] $\Phi$ for the standard ...
+# equation: dependence-gaussian-h
+# - $h(U \mid V)$ is uniform ...
+# > Think of [the h-function] as the residual of a regression
+# -->
+#
+# <!-- slide: Given the S&P 500, little dependence is left
+# figure: before and after
+# - Kendall's $\tau$ of the NASDAQ ... it is #.
+# -->
 #
 # The tool that joins the pairs is the conditional distribution function of one uniform, $U$, given another, $V$. The
 # probability that $U \le u$ and that $V$ lies in a short interval from $v$ to $v + \Delta$ is
@@ -312,6 +383,36 @@ quote(tau_before=f"−{-before:.2f}", tau_after=f"−{-after:.2f}")
 # {glue:text}`tau_after`. Nearly all their dependence runs through the S&P 500.
 #
 # ### The pair-copula construction
+#
+# <!-- slide: A joint density factorises into pair copulas
+# - Any density of three ... densities [:]
+# equation: 1 \cdot f(u_2
+# - hold $u_1$ fixed and ... 3 [, with the margins] $u_{2|1} = h(u_2 \mid u_1)$ and [$u_{3|1}$:]
+# equation: f(u_2, u_3 \mid u_1)
+# - [Together they give] the pair-copula construction ...
+# equation: dependence-pcc
+# > The three factors ...
+# -->
+#
+# <!-- slide: Fit a vine one root at a time
+# code: def gaussian_vine
+# - Pick one asset ...
+# - Replace each ... fewer.
+# -->
+#
+# <!-- slide: To simulate, undo the h-functions
+# - Draw independent uniforms ...
+# - $u_1 = w_1$, and ...
+# - For $u_3$ we ... $h(u_3 \mid u_1) = u_{3|1}$.
+# code: def undo_h
+# -->
+#
+# <!-- slide: The simplifying assumption can fail badly
+# - The derivation lets ... simplifying assumption
+# - Let two assets have ...
+# - The vine estimates ...
+# > [The vine] averages the two ...
+# -->
 #
 # Any density of three variables is a product of conditional densities. For uniforms the first factor is 1:
 #
@@ -401,6 +502,20 @@ quote(missed=f"{missed:z.2f}".replace("-", "−"))
 #
 # ### C-, D- and R-vines
 #
+# <!-- slide: A vine records the factorisation as trees
+# figure: The first tree of three
+# - The first tree links ...
+# - Each later tree ...
+# - [A C-vine] suits a group ... member [, and a D-vine] assets with a natural order
+# -->
+#
+# <!-- slide: The trees are chosen greedily
+# - There are 480 ...
+# > put the strongest ...
+# - Dißmann ... repeat.
+# - A vine may also ...
+# -->
+#
 # With more assets there are many ways to factorise the density. A *vine* records one of them as a sequence of trees. A
 # *tree* is a set of nodes, joined by edges into one piece with no loops. The first tree links the assets, and each of
 # its edges is a pair copula. Those edges become the nodes of the second tree, where two of them may be linked only if
@@ -436,6 +551,14 @@ show(figure, "The first tree of three vines on five assets.")
 # D-vine. A vine may also be *truncated*, which sets all its later trees to independence.
 #
 # ### Families with two parameters
+#
+# <!-- slide: Two parameters free the tails from the overall strength
+# - A one-parameter family ... strength
+# - the BB families of ... (1997) [] blend two [generators] through ...
+# table: BB1, Clayton-Gumbel
+# - [In the last row,] $\eta = 1 - (1 - \delta)^\theta$
+# > BB1 and BB7 can ...
+# -->
 #
 # A one-parameter family ties the tails to the overall strength: once Clayton's $\tau$ is known, so is its lower tail
 # dependence $\lambda_L$. The papers in this book therefore also use the BB families of {cite:t}`joe1997`. They are
@@ -480,6 +603,25 @@ assert np.allclose([one.taildep.diagonal() for one in pairs.values()], tails)
 #
 # ### AIC and BIC
 #
+# <!-- slide: AIC and BIC charge for each parameter
+# - A family with more ...
+# - With $k$ parameters [,] $n$ days [and] the log-likelihood $\ell$ [, lower is better:]
+# equation: dependence-criteria
+# - AIC aims ...
+# - BIC aims ...
+# - On each edge ...
+# -->
+#
+# <!-- slide: BIC puts the S&P 500 at the root
+# figure: The C-vine that BIC
+# -->
+#
+# <!-- slide: The first tree does nearly all the work
+# table: loglik
+# - The first tree gives ... log-likelihood
+# - The vine's BIC ...
+# -->
+#
 # A family with more parameters fits better even when they describe only noise. Akaike's information criterion (AIC) and
 # the Bayesian one (BIC) weigh the log-likelihood $\ell$ against a penalty. With $k$ parameters and $n$ days,
 #
@@ -521,6 +663,27 @@ quote(bic_gain=f"{t_copula.bic - vine.bic:.0f}")
 # lower than the t copula's by {glue:text}`bic_gain`.
 #
 # ### The tests of Vuong and Clarke
+#
+# <!-- slide: Could the vine's lead be luck?
+# - the advantage of model ... day $t$ [is]
+# equation: m_t = \log
+# - Vuong (1989) tests ... zero [.] With $\bar m$ ... deviation, [a standard normal statistic is]
+# equation: dependence-vuong
+# - Clarke (2007) tests ... half.
+# -->
+#
+# <!-- slide: The vine wins less often, but by more
+# figure: added up day by day
+# - Vuong's statistic ...
+# - the vine wins on only ...
+# -->
+#
+# <!-- slide: Judge a selected model on fresh data
+# - [Vuong's and Clarke's] tests assume ...
+# - We chose the vine's ... flatters it
+# > The cleanest comparison ...
+# - The vine keeps a lead ...
+# -->
 #
 # Could that lead be luck? The usual likelihood ratio test needs one model to be a special case of the other, and these
 # two are not. So we compare them day by day. Let
@@ -589,6 +752,14 @@ quote(held_V=f"{held_out.statistic:.1f}")
 # are out of sample here, since the margins and the ranks used all the days.
 #
 # ## Summary
+#
+# <!-- slide: Summary
+# - DCC updates ... variance [.] It follows slow ...
+# - With h-functions ...
+# - A vine's trees ... assumption.
+# - AIC and BIC rank ...
+# - A model that was ...
+# -->
 #
 # - DCC updates a correlation matrix as GARCH updates a variance, with two parameters for any number of assets. It
 #   follows slow changes well and sudden ones late. As a copula, it leaves each asset its own margin.

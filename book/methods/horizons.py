@@ -9,6 +9,12 @@
 # %% [markdown]
 # # Risk over ten days
 #
+# <!-- slide: How much larger is the risk of ten days?
+# - banks hold capital ...
+# figure: cut into periods
+# > The fan widens ... time
+# -->
+#
 # A large position cannot be sold in an afternoon, so banks hold capital against what they could lose in ten trading
 # days. So far we have tested forecasts of one day only. How much larger is the risk of ten, and could we tell if our
 # answer were wrong?
@@ -51,6 +57,28 @@ show(figure, "The S&P 500 from 1999 to 2018, cut into periods of ten days.")
 #
 # ## The square-root rule
 #
+# <!-- slide: Losses compound, and log returns add
+# - The horizon $h$ ...
+# - Each day's loss ...
+# equation: horizons-loss
+# - $r_k = \log(1 - L_k)$ is ...
+# - With several assets ...
+# -->
+#
+# <!-- slide: Independent normal days give the square-root rule
+# - Suppose that the $r_k$ ...
+# - If $\Phi^{-1}(q)$ is ...
+# equation: horizons-normal
+# - With a mean of zero, [we get] the square-root-of-time rule:
+# equation: horizons-rule
+# > The rule needs ...
+# -->
+#
+# <!-- slide: The rule rests on four assumptions
+# list: The mean is negligible
+# > What we know of volatility contradicts [the last two]
+# -->
+#
 # The *horizon* $h$ is the number of days that a forecast covers. Number them from 1, which is tomorrow. Each day's
 # loss $L_k$ is a fraction of the value that was left the evening before, so losses compound:
 #
@@ -88,6 +116,26 @@ show(figure, "The S&P 500 from 1999 to 2018, cut into periods of ten days.")
 # The exercises examine the first two. {doc}`What we know of volatility <volatility>` contradicts the others.
 #
 # ## The variance of ten days
+#
+# <!-- slide: Under GJR, the variance reverts to its long-run level
+# - [The] shock [$\varepsilon_k$] is the volatility ... $z_k$ [, and]
+# equation: horizons-gjr
+# - Tonight we know ...
+# - $\psi = \alpha + \gamma/2 + \beta$ is the persistence
+# > the gap to the long-run ...
+# -->
+#
+# <!-- slide: The variances of the days still add
+# - The shocks are dependent ... came before [:]
+# equation: horizons-variance
+# - The rule puts ... in [place of the whole sum]
+# > [The rule's variance] is too little ...
+# -->
+#
+# <!-- slide: The rule is too low in a calm, too high in a storm
+# figure: divided by the square root
+# - Over ten days ... stormy one.
+# -->
 #
 # Take the GJR model, a GARCH in which falls raise volatility more than rises do (the *leverage effect*). Its shock
 # $\varepsilon_k = r_k - \mu$ is the volatility $\sigma_k$ times an independent innovation $z_k$ of mean 0 and variance
@@ -155,6 +203,19 @@ quote(calm_gap=f"{1 - calm:.0%}", stormy_gap=f"{stormy - 1:.0%}")
 #
 # ## Simulating ten days
 #
+# <!-- slide: A quantile needs simulated paths
+# - A variance is not ...
+# code: def total_shock
+# > Each path carries ...
+# -->
+#
+# <!-- slide: In a calm, the rule falls far below the paths
+# - filtered historical simulation (FHS) over several days [,] on the calm ... 2018
+# table: by hand
+# - [The rule's] standard deviation is ... paths
+# > its VaR is # below ...
+# -->
+#
 # A variance is not yet a quantile, and the distribution of the sum has no formula. So we simulate it. Draw an
 # innovation, turn it into tomorrow's shock, and feed that shock to {eq}`horizons-gjr` to get the next day's volatility.
 # Ten such steps make one *path*. Each path carries its own variance, so that a bad start makes its later days more
@@ -219,6 +280,23 @@ quote(outcome=f"{outcome:.1%}", in_spread=f"{in_spread:.0%}", in_var=f"{in_var:.
 #
 # ## When the rule is too high, and when too low
 #
+# <!-- slide: The rule's errors have both signs
+# table: independent normal days
+# beside
+# - The table divides ...
+# - Heavy tails make ...
+# - Changing volatility makes ...
+# - Leverage makes ...
+# -->
+#
+# <!-- slide: The rule is worst when markets look safest
+# - [Heavy tails: a] sum of independent ... one day is
+# - [Changing volatility:] some paths turn stormy ... heavy tail
+# - [Leverage:] only falls raise [] volatility, so ...
+# - no other constant ... remove [the errors]
+# > [At 99%,] from a calm day with leverage ...
+# -->
+#
 # To separate the causes, we switch them on one at a time in models whose truth we know. The table divides the rule's
 # VaR by the true one, so a number below 1 means that the rule understates the risk. It measures losses in log returns,
 # which leaves compounding aside.
@@ -281,6 +359,21 @@ quote(worst_gap=f"{1 - at_99.min():.0%}")
 #
 # ## Why the periods must not overlap
 #
+# <!-- slide: Overlapping periods make exceptions cluster
+# - [If we] forecast ten days ahead every evening [,] neighbouring periods [] share nine ...
+# - Let $I_t$ be ...
+# - If $\rho_j$ is ...
+# equation: horizons-overlap
+# > Kupiec's test knows ...
+# -->
+#
+# <!-- slide: With overlap, the tests reject a correct model
+# - we test a VaR ...
+# table: exception rate
+# - Overlap leaves ...
+# > The simple cure ...
+# -->
+#
 # It is tempting to forecast ten days ahead every evening, and so to have 250 outcomes a year. But neighbouring periods
 # then share nine of their ten days, and one crash can cause ten exceptions in a row. {doc}`The backtests <backtesting>`
 # assume that a correct model's exceptions are independent. Let $I_t$ be 1 if the period that starts on day $t$ has an
@@ -326,6 +419,18 @@ assert (alarms.loc["every tenth day"] < 0.08).all()
 # exceptions are independent again.
 #
 # ## A ten-day backtest
+#
+# <!-- slide: We backtest both methods on separate periods
+# figure: Sixteen years of ten-day
+# - Sixteen years give ... simulation's
+# -->
+#
+# <!-- slide: The data cannot choose between rule and simulation
+# table: mean VaR
+# - Both methods have ...
+# - [Their] quantile scores [cannot] be told apart. ... 99%.
+# > A simulation is only ...
+# -->
 #
 # The package's `roll(horizon=10)` does this. Each row is a period, dated by its first day, and its forecast uses only
 # the days before that. Any last days that do not fill a period are left out. The re-estimation interval still counts
@@ -396,6 +501,20 @@ assert plain.pvalue < 0.05 < dm[0.99].pvalue
 #
 # ## How little 25 periods can tell
 #
+# <!-- slide: A year holds only 25 periods
+# - a correct 99% VaR ...
+# - Reject the model if the count [of exceptions in $n$ periods] reaches $c$ ...
+# - If the true probability ...
+# equation: horizons-power
+# -->
+#
+# <!-- slide: A ten-day VaR that passes has shown very little
+# - [The power against] a VaR that is exceeded twice ...
+# table: one day, 99%
+# - [At 99%] it takes forty [years] to learn ...
+# > Test the one-day ...
+# -->
+#
 # A year has 25 periods, and so a correct 99% VaR has an exception once in four years. We can compute exactly what a
 # test can do with that. The count of exceptions in $n$ periods is binomial. Reject the model if the count reaches $c$,
 # the smallest number that a correct model reaches with a probability of at most 5%. If the true probability of an
@@ -446,6 +565,10 @@ quote(
 # backtest is of the one-day VaR {cite:p}`basel2019`.
 #
 # ## Summary
+#
+# <!-- slide: Summary
+# list: The square-root rule holds
+# -->
 #
 # - The square-root rule holds for small, independent normal returns with mean zero and one variance.
 # - Volatility reverts to its long-run level, so the rule's variance is too low in a calm and too high in a storm.

@@ -9,6 +9,18 @@
 # %% [markdown]
 # # Losses, VaR and ES
 #
+# <!-- slide: How bad could tomorrow be?
+# > You hold a million ... evening?
+# figure: Most days are quiet
+# -->
+#
+# <!-- slide: A bank needs one number for the bad days
+# - On a typical day ...
+# - On # it lost # [dollars]
+# - A bank that must ... aside [] needs a number ...
+# > [We define] Value-at-Risk (VaR) and ... (ES) [, and build] the simplest forecast of them
+# -->
+#
 # You hold a million dollars in American shares. How much could you lose by tomorrow evening?
 #
 # "All of it" is true and useless. A bank that must set capital aside, or a clearing house that must ask for
@@ -52,6 +64,22 @@ quote(
 # need only probability and some NumPy.
 #
 # ## From prices to losses
+#
+# <!-- slide: We model returns, not prices
+# - A price wanders ... return to
+# - Its relative changes ... year to year
+# - If $P_t$ is ...
+# equation: losses-log-return
+# > Log returns add over days [.] Simple returns add over assets
+# -->
+#
+# <!-- slide: The loss is the fall in the portfolio's value
+# - [With the weight $w_i$ in each of $d$ assets,] the portfolio's loss, as ... value [, is]
+# equation: losses-loss
+# - A loss is positive ...
+# - A negative weight ...
+# - [The shortcut] $-\sum_i w_i r_{i,t}$ [errs most on] the wildest days
+# -->
 #
 # A price wanders without any level to return to, so last year's prices say little about tomorrow's. Its relative
 # changes are far more alike from year to year, and so we model those. If $P_t$ is the price at the close of day $t$,
@@ -107,6 +135,33 @@ assert abs(portfolio_loss[gap.idxmax()]) > portfolio_loss.abs().quantile(0.99)
 # model log returns and always convert them with {eq}`losses-loss`.
 #
 # ## What returns look like
+#
+# <!-- slide: Three statistics describe the returns
+# - standardise the returns by ...
+# - The skewness is ...
+# - The excess kurtosis is ... normal distribution
+# - The autocorrelation at lag ... by
+# equation: losses-autocorrelation
+# -->
+#
+# <!-- slide: Very different assets share the same features
+# table: excess kurtosis
+# - The direction is nearly ...
+# - In shares, falls stir ... do [:] the leverage effect
+# -->
+#
+# <!-- slide: Tails are heavy, and large moves cluster
+# figure: normal returns would lie
+# - The S&P 500 moved by ...
+# -->
+#
+# <!-- slide: Five stylised facts guide every model
+# - The direction is nearly ... standard deviation
+# - The tails are heavy.
+# - Large moves cluster. [] returns are nearly uncorrelated ...
+# - In shares, falls stir ...
+# - Assets crash together. ... correlation expects #.
+# -->
 #
 # Daily returns on very different assets share a few features, known as the *stylised facts*. To measure them,
 # standardise the returns by their mean and standard deviation, and call the result $x_t$. The *skewness* is the mean of
@@ -210,6 +265,25 @@ assert worst.all(axis=1).sum() > 3 * joint_normal
 #
 # ## Two measures of risk
 #
+# <!-- slide: Value-at-Risk says where the bad days begin
+# - Choose a level ...
+# - Value-at-Risk is the $q$-quantile of the loss [$L$:]
+# equation: losses-var
+# - A one-day 99% VaR ... an exception
+# > [VaR] is really the least that ...
+# -->
+#
+# <!-- slide: Expected shortfall says how bad they are
+# - [VaR] would not change ...
+# - Expected shortfall looks ...
+# equation: losses-es
+# - If the distribution of $L$ is continuous, [ES is] $E[L \mid L > \text{VaR}_q]$ ...
+# -->
+#
+# <!-- slide: VaR is a quantile, and ES the mean beyond it
+# figure: in two views
+# -->
+#
 # Tomorrow's loss $L$ is a random variable. Its standard deviation is a poor summary of the danger, since it counts
 # gains like losses and says little about a heavy tail. We want to describe the tail itself. Choose a *level* $q$, such
 # as 0.99, and write $p = 1 - q$ for the *tail probability*. *Value-at-Risk* is the $q$-quantile of the loss:
@@ -257,6 +331,20 @@ show(
 
 # %% [markdown]
 # ### The normal formulas
+#
+# <!-- slide: A normal loss has formulas for both
+# - Suppose that $L = m + \sigma Z$ ...
+# equation: losses-normal
+# - At 99% the two ...
+# code: def normal_risk
+# -->
+#
+# <!-- slide: The normal formulas fail far in the tail
+# table: exceptions expected
+# - The normal VaR is ...
+# - At every level, ...
+# > A model can [] look sound ...
+# -->
 #
 # Suppose that $L = m + \sigma Z$, where $Z$ is standard normal with density $\varphi$ and $q$-quantile $z_q$. Shifting
 # and stretching a variable does the same to its quantiles, which gives the VaR. For the ES, note that
@@ -307,6 +395,34 @@ assert np.isclose(
 #
 # ## Coherence
 #
+# <!-- slide: A coherent measure has four properties
+# - Artzner ... (1999) [ask] what any measure ...
+# table: Monotonicity
+# > Subadditivity is what lets ...
+# -->
+#
+# <!-- slide: VaR can punish diversification
+# - Take two loans ...
+# - Put all your money ...
+# - Now put half ... money.
+# > Each half has a VaR ... does not [:] VaR is not subadditive
+# -->
+#
+# <!-- slide: ES is subadditive, because it is a maximum
+# - [Take] $n$ equally likely scenarios [.] ES is then ...
+# equation: losses-es-maximum
+# - $L^{(j)}$ is the loss ...
+# - Choose the set ...
+# - The mean of $L_1$ ... subadditivity.
+# -->
+#
+# <!-- slide: VaR has merits too
+# - [VaR] exists for every ...
+# - It can be checked ...
+# - it is easier to estimate
+# > Bank regulators ... 97.5% ES
+# -->
+#
 # Which measure is the better one? {cite:t}`artzner1999` approached this by asking what any measure $\varrho$ should
 # satisfy, if $\varrho(L)$ is to be the capital held against the loss $L$. They call it *coherent* if it has four
 # properties.
@@ -344,6 +460,19 @@ assert np.isclose(
 # their newer Basel rules use the 97.5% ES, so this book forecasts both.
 #
 # ## Historical simulation
+#
+# <!-- slide: Historical simulation replays the last $n$ days
+# - [Apply] today's weights ... window
+# - [Treat] the resulting losses ...
+# - Sort the losses, ... $L_{(1)} \le \dots \le L_{(n)}$ [, and put] $k = \lceil nq \rceil$ [:]
+# equation: losses-historical
+# - With 250 days ... two and a half
+# -->
+#
+# <!-- slide: In code, historical simulation is a sort
+# code: def sample_risk
+# > Each scenario is a real day ...
+# -->
 #
 # Both measures need the distribution of tomorrow's loss, and the normal one has let us down. *Historical simulation*
 # assumes no formula at all. It applies today's weights to the returns of the last $n$ days, called the *window*, and
@@ -385,6 +514,13 @@ print(f"After {returns.index[-1]:%d %B %Y}: 99% VaR {var:.2%}, 99% ES {es:.2%}")
 # `forecast`. A *preset* is a model that has a name.
 #
 # ### How precise is it?
+#
+# <!-- slide: Few days in the tail make a noisy estimate
+# - [For $n$ independent losses] with a common density $f$ [,]
+# equation: losses-standard-error
+# - [Relative errors at 99%, in] 2,000 samples from [] Student's t ... freedom
+# table: VaR error, formula
+# -->
 #
 # Suppose first that the losses are independent, with a common density $f$. The share of them below the true VaR is a
 # binomial proportion, with standard deviation $\sqrt{pq/n}$. An error in probability becomes an error in the quantile
@@ -430,6 +566,20 @@ assert (precision.iloc[:, 3] > 0.5).all()
 # rare huge loss. This argues for a long window.
 #
 # ### Where it fails
+#
+# <!-- slide: Rolled through history, the VaR reacts too late
+# figure: The VaR rises only after
+# - The years 2007 and 2008 ... five [exceptions] between them ...
+# - The next six years ...
+# -->
+#
+# <!-- slide: Historical simulation answers the wrong question
+# - [Historical simulation] estimates the unconditional ...
+# - We need the conditional ...
+# - Shuffle the days ... the same
+# - A short window ... date, but [imprecise]
+# > [The cure: take] the scale of tomorrow's ...
+# -->
 #
 # But losses are not independent draws from one distribution. Let us use the method as a risk manager would: each
 # evening, forecast the next day's VaR of the S&P 500 from the latest 1,000 days. Such forecasts are *out of sample*,
@@ -485,6 +635,14 @@ assert exceptions["2009":"2014"].sum() < 5
 # forecasts for day $t$, made on the evening before.
 #
 # ## Summary
+#
+# <!-- slide: Summary
+# - We model log returns ... portfolio's loss
+# - Returns have heavy ...
+# - VaR is a quantile ...
+# - ES is coherent ...
+# - Historical simulation reads ... long.
+# -->
 #
 # - We model log returns, and turn them into a portfolio's loss with {eq}`losses-loss`.
 # - Returns have heavy tails, their sizes cluster in time, and their extremes coincide across assets.

@@ -9,6 +9,12 @@
 # %% [markdown]
 # # The whole pipeline
 #
+# <!-- slide: What could the fund lose on Monday?
+# - It is Friday ... oil.
+# figure: The window: the 1,000
+# > why should anyone ...
+# -->
+#
 # It is Friday evening, 12 September 2008. You manage a fund with half of its value in the S&P 500, 30% in the NASDAQ
 # and 20% in crude oil. What could it lose on Monday, and why should anyone believe your answer?
 
@@ -49,6 +55,20 @@ show(figure, "The window: the 1,000 days from which Monday's forecast will be ma
 # it. All five papers in this book are variations on this one procedure.
 #
 # ## The plan
+#
+# <!-- slide: Peel the data in layers, then put the layers back
+# figure: The top row takes
+# > Each layer removes ...
+# -->
+#
+# <!-- slide: The whole forecast is one equation
+# - Draw uniform numbers ...
+# - Tomorrow's loss ... value, is
+# equation: pipeline-loss
+# - $w_i$ is the weight ...
+# - $F_i$ is the distribution ...
+# > Sklar's theorem [] allows us ... estimate them separately
+# -->
 #
 # We need the joint distribution of three returns on one particular day. That is too much to estimate at once, so we
 # peel it in layers. Each layer removes one feature of the data, and leaves something simpler for the next. To forecast,
@@ -110,6 +130,13 @@ show(
 #
 # ### Step 1: volatility
 #
+# <!-- slide: Step 1: remove each asset's volatility
+# - Calm and turbulent ...
+# - [In] the GJR model [] the variance responds ...
+# equation: \sigma_t^2 = \omega
+# code: def volatility
+# -->
+#
 # Calm and turbulent days cannot be pooled until they are on one scale. So we fit each asset with
 # {doc}`the GJR model <volatility>`, in which the variance responds to the last shock $\varepsilon$, and more strongly
 # if it was a fall:
@@ -157,6 +184,17 @@ params, sigma, residuals = remove_volatility(past)
 
 # %% [markdown]
 # ### Step 2: shape
+#
+# <!-- slide: Step 2: remove each asset's shape
+# - Each asset's residuals ... between assets
+# - [Fit] a generalised Pareto ... between them
+# - Passing a variable ... uniform
+# code: def remove_shape
+# -->
+#
+# <!-- slide: Only the dependence is left
+# figure: layer by layer
+# -->
 #
 # Each asset's residuals now share one distribution, but its shape differs between assets, and we have few observations
 # where it matters. We use the semi-parametric distribution of {doc}`the chapter on extreme values <tails>`. It has a
@@ -207,6 +245,12 @@ show(
 # %% [markdown]
 # ### Step 3: dependence
 #
+# <!-- slide: Step 3: fit a copula to the uniforms
+# - We choose the t ...
+# - Its correlation matrix ...
+# code: def fit_copula
+# -->
+#
 # Passing a variable through its own distribution function makes it uniform, so the `uniforms` are a sample from the
 # {doc}`copula <copulas>`. We choose the t copula, because it lets extremes coincide. Its correlation matrix $R$ follows
 # from each pair's Kendall's $\tau$, as $\sin(\pi \tau / 2)$. Its degrees of freedom $\nu$, which have nothing to do
@@ -231,6 +275,19 @@ R, nu = fit_copula(uniforms)
 
 # %% [markdown]
 # ### Steps 4 and 5: simulate, revalue and sort
+#
+# <!-- slide: Steps 4 and 5: simulate, revalue and sort
+# - We draw from the copula ...
+# code: def draw_innovations ... def position_losses
+# - Each draw is ...
+# - The 99% VaR ...
+# -->
+#
+# <!-- slide: On Monday, Lehman Brothers failed
+# figure: possible Mondays
+# - Our answer is ... ES of # [, and] the fund lost #
+# > The model gave ... tell us
+# -->
 #
 # The distribution of {eq}`pipeline-loss` has no formula, but it is easy to draw from. We draw from the copula, restore
 # each asset's shape, and scale by Monday's volatility. Each draw is one possible Monday, on which we revalue the fund.
@@ -284,6 +341,12 @@ assert loss["2008-09-15"] > es
 #
 # ## The same forecast by the package
 #
+# <!-- slide: In the package, a model is three choices
+# code: model = ... forecast =
+# table: by hand
+# - The two differ ...
+# -->
+#
 # In the package, a model names one choice for each of the first three steps. The argument `margin` is each asset's
 # model of the mean and the volatility, and `tails` is its shape. We check every stage against our own.
 
@@ -312,6 +375,14 @@ table(pd.DataFrame(both, ["99% VaR", "99% ES"]), ".2%")
 # exercise finds to be far larger.
 #
 # ### What a joint model adds
+#
+# <!-- slide: A joint model says where the risk comes from
+# - The loss is a sum ...
+# equation: pipeline-contributions
+# table: share of the ES
+# - Oil is the most ...
+# > [Oil's] copula correlation ... is # [. Over] the next 250 days [it] is #
+# -->
 #
 # We could have had a VaR with much less work, by filtering the fund's own return. The reward for modelling every asset
 # is that we can ask where the risk comes from. The loss is a sum over positions, $L = \sum_i L_i$, and so is its mean
@@ -350,6 +421,23 @@ assert abs(R[0, 2]) < 0.1 < 0.3 < after
 # {doc}`Dynamic correlations <dependence>` address this weakness.
 #
 # ## Rolling the forecast
+#
+# <!-- slide: A rolling forecast replays history
+# - On each evening ...
+# > the forecast for day $t$ uses ... choice of copula.
+# - Filtering runs ... every day.
+# - Re-estimation finds ... costly [, so we do it every 100 days]
+# -->
+#
+# <!-- slide: Filter daily, and re-estimate now and then
+# code: history, first ... for t in
+# - Between estimates ...
+# -->
+#
+# <!-- slide: Twelve years of forecasts, each from the evening before
+# figure: The fund's losses
+# - [If] a fit [fails,] roll falls back ... model
+# -->
 #
 # To find out whether the procedure deserves belief, we replay history. On each evening we forecast the next day from
 # the latest 1,000, and record the loss that follows. This is a *rolling* forecast. Its one strict rule is that the
@@ -408,6 +496,16 @@ show(figure, "The fund's losses, and the VaR that was forecast the evening befor
 #
 # ## The models that have names
 #
+# <!-- slide: The five papers differ in three choices
+# table: Paper and key
+# - [Each is] available as tc.preset(key)
+# -->
+#
+# <!-- slide: Six baselines skip the copula
+# - [Baselines] apply today's weights ...
+# table: In words
+# -->
+#
 # A tested VaR needs rivals. The package has twelve *presets*, each available as `tc.preset(key)`. Five follow the
 # papers, and differ in their choices for steps 1 to 3.
 #
@@ -437,6 +535,15 @@ show(figure, "The fund's losses, and the VaR that was forecast the evening befor
 # | `caviar` | Conditional autoregressive VaR | None | None |
 #
 # ### A recursion for the VaR itself
+#
+# <!-- slide: CAViaR gives the VaR itself a recursion
+# - [CAViaR] models no distribution at all [, and has] separate responses ...
+# equation: pipeline-caviar
+# - the ES is a fixed ... VaR [.] With $p$ ...
+# equation: pipeline-caviar-multiple
+# - the parameters minimise ... FZ0 score
+# > [CAViaR] learns mainly ... window
+# -->
 #
 # The last baseline is new to us. *CAViaR* {cite:p}`engle2004` observes that we want only one quantile, and so it models
 # no distribution at all. It gives the VaR itself a recursion like GJR's, with separate responses to a gain and to a
@@ -499,6 +606,14 @@ print(f"Monday's 99% VaR {answer[0]:.2%}, 99% ES {answer[1]:.2%}")
 #
 # ### An average of models
 #
+# <!-- slide: An ensemble averages models that disagree
+# table: ensemble
+# beside
+# - the ensemble [] takes the mean of the VaRs, and of the ESs, of [its members]
+# - Models that are built ...
+# > Reasonable models ...
+# -->
+#
 # The twelfth preset, the `ensemble`, takes the mean of the VaRs, and of the ESs, of `evt-t-copula`, `ewma`, `fhs` and
 # `caviar`. Models that are built differently make different errors, and averaging cancels a part of them. Its members
 # were {doc}`chosen <../findings/head_to_head>` on other portfolios, from days before 2012. Here are their answers to
@@ -522,6 +637,20 @@ assert np.ptp(monday) > 10 * forecast.errors.loc[0.99, "var_error"]
 # Reasonable models disagree by far more than the simulation error, and only their records can decide between them.
 #
 # ## Testing the forecasts
+#
+# <!-- slide: No test rejects our model
+# table: Kupiec
+# beside
+# - The table gives [] p-values ...
+# - Its last row ...
+# > Such a record ...
+# -->
+#
+# <!-- slide: Three things should temper our belief
+# - A pass is fragile. ... rejects it.
+# - The total hides ... reject.
+# - [We tested] one portfolio ... old.
+# -->
 #
 # We roll the closest preset, and filtered historical simulation, through the same days and with the same re-estimation
 # interval of 100 days. Then we apply {doc}`the backtests <backtesting>`. The table gives their p-values, and a small
@@ -596,6 +725,34 @@ assert (run.status != "ok").mean() < 0.01
 #   daily, and by the FZ0 score no paper's model beats it significantly.
 #
 # ## A model of your own
+#
+# <!-- slide: A project states its idea and its standard first
+# > state the idea ...
+# - [The idea:] let the volatility be ...
+# - The first rises ...
+# - For the shape take ...
+# - [The standard:] a success if it ...
+# -->
+#
+# <!-- slide: A model of your own is one function
+# code: def two_speeds ... mine =
+# - any function from a window of log returns [,] the weights [] and a level [] to VaR ...
+# - It is given only ... forecasts
+# -->
+#
+# <!-- slide: By our own standard, the idea failed
+# table: their average
+# beside
+# - [The model] does mend the count of exceptions [, but its] exceptions come in clusters
+# - Its score is worse ... rival's
+# - The average of the two is ...
+# -->
+#
+# <!-- slide: A failure that is well tested is a good project
+# - It is tempting now ...
+# - each try would use ...
+# > Tune on early years ...
+# -->
 #
 # Suppose that you think you can do better, and make that your final project. A project has four steps: state the idea
 # and how it will be judged, write it down, test it, and say what you found.
@@ -677,6 +834,10 @@ quote(
 # years or other portfolios, and report how many versions you tried. A failure that is well tested is a good project.
 #
 # ## Summary
+#
+# <!-- slide: Summary
+# list: The pipeline removes
+# -->
 #
 # - The pipeline removes volatility and then shape from each asset, and fits a copula to what is left. It forecasts by
 #   running the same steps backwards on simulated draws.

@@ -9,6 +9,18 @@
 # %% [markdown]
 # # Extreme values
 #
+# <!-- slide: How large is the loss of one day in 10,000?
+# figure: The tail of the daily losses
+# > We have twenty years ... not seen [such a loss]
+# -->
+#
+# <!-- slide: The methods that we have cannot answer
+# - A normal distribution answers ...
+# - Historical simulation answers ...
+# - A t distribution has ...
+# > We want to extend [the tail,] using the large ... use.
+# -->
+#
 # How large is the loss that comes once in 10,000 trading days, or about once in forty years? We have twenty years of
 # the S&P 500, so we have probably not seen it. The figure shows, for each size of loss, the share of days on which the
 # index lost more.
@@ -66,6 +78,28 @@ quote(beyond_normal=int(np.sum(losses > normal.ppf(0.9999))))
 # curve to use. This chapter derives that curve, fits it, and joins it to the {doc}`models of volatility <volatility>`.
 #
 # ## The limit of maxima
+#
+# <!-- slide: Maxima have a limit theorem, as sums do
+# - [Take $n$] independent losses with ...
+# - [From their] maximum $M_n$ [] subtract a location ...
+# equation: tails-maximum
+# - [For] an exponential tail [and the right $a_n$ and $b_n$,] the term $n \bar F(b_n + a_n x)$ is $e^{-x}$
+# - [For] a power tail, $\bar F(x) = x^{-1/\xi}$ [,] it is ...
+# > In both cases ... out
+# -->
+#
+# <!-- slide: Only one limit is possible, and its shape is $\xi$
+# - the generalised extreme value (GEV) distribution [is]
+# equation: tails-gev
+# table: Fréchet
+# - When $\xi > 0$, moments ... infinite
+# -->
+#
+# <!-- slide: The limit can be slow
+# figure: largest of n draws
+# - The t distribution is near ...
+# - The normal is still ...
+# -->
 #
 # The central limit theorem says that rescaled sums tend to a normal distribution, almost whatever the distribution of
 # their terms. There is a similar theorem for maxima. Let $L_1, \dots, L_n$ be independent losses with distribution
@@ -146,6 +180,20 @@ assert 1 - maximum_cdf(6, stats.norm(), 10_000) < 0.5 * (1 - gev_cdf(6, 0))
 #
 # ## The limit of excesses
 #
+# <!-- slide: Excesses over a high threshold are generalised Pareto
+# - The method of peaks ... excess [:]
+# equation: tails-gpd
+# - The right side is ...
+# > the approximation becomes exact as the threshold rises
+# -->
+#
+# <!-- slide: The GPD keeps its shape as the threshold rises
+# - threshold stability: ...
+# - a GPD has the mean ...
+# - [The two] give the mean excess function [, a straight line in $v$:]
+# equation: tails-mean-excess
+# -->
+#
 # We could fit the GEV distribution to each year's worst loss, but that would give us twenty observations, and discard
 # the second-worst day of 2008 while keeping the worst of a calm year. The method of *peaks over threshold* uses every
 # loss above a *threshold* $u$. Such a loss is an *exceedance*, and $L - u$ is its *excess*. (An exception, by contrast,
@@ -172,6 +220,26 @@ assert 1 - maximum_cdf(6, stats.norm(), 10_000) < 0.5 * (1 - gev_cdf(6, 0))
 # $$ (tails-mean-excess)
 #
 # ## Fitting the GPD
+#
+# <!-- slide: Maximum likelihood needs a search over one number
+# - the log-likelihood of $k$ ... $y_1, \dots, y_k$ [is]
+# equation: tails-likelihood
+# - The sum depends ...
+# - [For a given $\theta$,] the best shape ...
+# - Putting it back ... alone
+# -->
+#
+# <!-- slide: The fit takes a dozen lines
+# code: def fit_gpd
+# - [The search is over] the ratio $\theta = \xi / s$ [, from which the shape and the scale follow]
+# -->
+#
+# <!-- slide: The shape is positive, and hard to pin down
+# - [For] the worst 10% of the [S&P 500's] days [, the] threshold is # ... exceedances
+# table: standard error
+# - the standard error of the shape ...
+# > a window of 1,000 days ...
+# -->
 #
 # Differentiating {eq}`tails-gpd` gives the density, and so the log-likelihood of $k$ excesses $y_1, \dots, y_k$:
 #
@@ -221,6 +289,19 @@ quote(u=f"{u:.2f}%", k=fit.nobs)
 # $\xi = 0$, from that of a t distribution with 5 degrees of freedom, with $\xi = 0.2$.
 #
 # ## VaR and ES from the tail
+#
+# <!-- slide: The fitted tail gives VaR and ES in closed form
+# - Let $p_u = k/n$ ... threshold. [For] any $x \ge u$ [,]
+# equation: tails-tail
+# - [Set the tail equal to] $p = 1 - q$ [for the VaR, and add] the mean excess [for the ES:]
+# equation: tails-risk
+# - If $\xi \ge 1$ ...
+# -->
+#
+# <!-- slide: The GPD answers our question, with a wide interval
+# figure: The GPD follows
+# > The loss of one day in 10,000 is # [, with a] 95% interval [] from # to #
+# -->
 #
 # Let $p_u = k/n$ be the share of the $n$ losses that exceed the threshold. Multiplying {eq}`tails-gpd` by it gives the
 # probability of a loss above any $x \ge u$:
@@ -284,6 +365,19 @@ quote(low=f"{low:.0f}%", high=f"{high:.0f}%")
 #
 # ## Choosing the threshold
 #
+# <!-- slide: The threshold trades bias against noise
+# > A low threshold ... noisy.
+# - The mean excess plot [] is a straight line wherever ...
+# - The stability plot shows ... threshold [, and] should be level ...
+# - Hill's estimate is ... exceedances [:] look for a stretch ...
+# -->
+#
+# <!-- slide: No plot gives a sharp answer
+# figure: Three plots for
+# - The mean excess is nearly flat ... rises
+# - The Hill plot never settles [:] it gives # where ... gives #
+# -->
+#
 # A low threshold lets in losses to which the limit does not apply, which biases the estimate. A high one leaves few
 # excesses, which makes it noisy. Three plots help to find the lowest threshold at which the GPD holds.
 #
@@ -344,6 +438,25 @@ quote(scale=f"{scale:.2f}", shape_u=f"{shape * u:.2f}")
 # band shows the estimator's variance and says nothing of its bias.
 #
 # ### Rules that need no eye
+#
+# <!-- slide: A backtest needs a rule that needs no eye
+# > Two readers of [the] plots will ...
+# - [Fixed share:] 10%, which is the 100 largest of 1,000
+# - [Straight mean excess: the largest tail, from 15%] down to 5% [, in which a] line stays inside ... band
+# - [Hybrid:] draw a line through ...
+# -->
+#
+# <!-- slide: The hybrid rule averages the points on the line
+# figure: The hybrid rule on
+# -->
+#
+# <!-- slide: No rule beats a fixed 10% by much
+# table: VaR bias
+# beside
+# - [The 99.9% VaR, from] 400 samples ... from a t [] whose shape is 0.25
+# - With half of the sample ...
+# > The VaR is more forgiving. [] no choice makes [its error] small
+# -->
 #
 # Two readers of these plots will choose different thresholds, and a backtest needs a new one for every window. The
 # package has three rules.
@@ -440,6 +553,21 @@ assert 60 < contest.loc["hybrid", "exceedances"] < 80
 #
 # ## Filter first
 #
+# <!-- slide: Fit the tail to residuals, not to returns
+# - Real losses come ... spells [. A tail fitted to them] does not describe tomorrow.
+# - McNeil ... (2000) [] first fit a GARCH ... $r_t = \mu_t + \sigma_t z_t$
+# - They then fit ...
+# - If $x_q$ is ... $-z_t$ [,] tomorrow's VaR ...
+# equation: \text{VaR}_{t+1}
+# > [GARCH-EVT] is filtered historical ...
+# -->
+#
+# <!-- slide: The filter does most of the work
+# table: relative score
+# - Without the filter, ...
+# - What the GPD adds ...
+# -->
+#
 # The theory assumed independent losses with one distribution. Real losses come in calm and wild spells, so the tail
 # that we have fitted describes a day picked at random from twenty years. It does not describe tomorrow.
 #
@@ -525,6 +653,19 @@ assert (filtered["DM p"] > 0.3).all() and np.allclose(
 # that one with probability 2/1,001, twice the target.
 #
 # ## The semi-parametric margin
+#
+# <!-- slide: Two GPD tails and a smooth centre make a margin
+# - [The] kernel estimate [$K$ replaces] each of the $n$ residuals ... distribution
+# - Let a share ... $u_U$ [:]
+# equation: \begin{cases}
+# - The function $F$ turns ... and 1 [, and back]
+# -->
+#
+# <!-- slide: The two tails differ
+# figure: The semi-parametric margin of
+# - the lower [tail] has the shape ...
+# > [A] negative shape is a danger. It says that no innovation can exceed [] #
+# -->
 #
 # To simulate a portfolio, as {doc}`the next chapter <copulas>` will, we need the whole distribution of each asset's
 # innovations, which is called its *marginal distribution* or *margin*. A short position loses in the upper tail, so we
@@ -617,6 +758,14 @@ quote(end=f"{end:.1f}")
 # very high quantile, look at the sign of the shape.
 #
 # ## Summary
+#
+# <!-- slide: Summary
+# - Maxima tend ... slow.
+# - A GPD above ...
+# - The threshold trades ... noise [, and] a fixed 10% ...
+# - Fit the tail ... than the tail.
+# - Two GPD tails ...
+# -->
 #
 # - Maxima tend to the GEV distribution and excesses to the GPD, with the same shape $\xi$. The limit can be slow.
 # - A GPD above a threshold gives VaR and ES in closed form, even beyond the largest loss, but with wide intervals.

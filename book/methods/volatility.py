@@ -9,6 +9,12 @@
 # %% [markdown]
 # # Volatility
 #
+# <!-- slide: Will tomorrow be a dangerous day?
+# figure: a band of two standard
+# - The VIX index is ... month, as implied by [option prices]
+# > The band says ... size. [Can] we build such ... alone [?]
+# -->
+#
 # Can we tell tonight whether tomorrow will be a dangerous day?
 #
 # Option traders think so. The VIX index is the standard deviation of the S&P 500's return over the coming month, as
@@ -46,6 +52,21 @@ show(figure, "The S&P 500, and a band of two standard deviations from the VIX.")
 #
 # ## Scale and shape
 #
+# <!-- slide: A return has a changing scale and a fixed shape
+# equation: volatility-model
+# - The conditional mean ...
+# - The surprise ...
+# - The innovations ...
+# > the scale of the return ...
+# -->
+#
+# <!-- slide: VaR follows from the innovation's quantile
+# - The loss $1 - e^{r_t}$ ...
+# - Value-at-Risk (VaR) ... $q = 1 - p$ [] comes from ...
+# equation: volatility-var
+# > We need three ...
+# -->
+#
 # We split the log return of day $t$ into what is known the evening before and what is not:
 #
 # $$
@@ -67,6 +88,20 @@ show(figure, "The S&P 500, and a band of two standard deviations from the VIX.")
 # We need three ingredients: $\sigma_t$, which matters most, then $F$, and last $\mu_t$.
 #
 # ## A moving average of squares
+#
+# <!-- slide: EWMA lets recent days count most
+# - With a mean of zero ...
+# - The exponentially weighted ...
+# equation: volatility-ewma
+# - J.P. Morgan's ...
+# -->
+#
+# <!-- slide: EWMA is quick, but never calms down
+# code: def ewma_volatility
+# - EWMA reacts ...
+# - the variance expected for ...
+# > EWMA believes ... for ever
+# -->
 #
 # With a mean of zero, $r_t^2$ is an unbiased but very noisy measurement of $\sigma_t^2$. Averaging reduces the noise,
 # and recent days should count most. The *exponentially weighted moving average* (EWMA) shrinks the weight by a factor
@@ -101,6 +136,22 @@ assert np.allclose(r / ewma, Ewma().fit(r).innovations)
 #
 # ## GARCH and GJR
 #
+# <!-- slide: GARCH adds a normal level, and GJR adds leverage
+# - To pull the variance ...
+# equation: volatility-gjr
+# - The indicator ...
+# - $\alpha$ is the reaction ...
+# - the GARCH model of ... (1986) [has $\gamma = 0$.] Glosten ... leverage effect [, which gives] GJR
+# -->
+#
+# <!-- slide: The variance returns to its long-run level
+# - If $F$ is symmetric, [] $\psi = \alpha + \gamma/2 + \beta$ ...
+# - If $\psi < 1$, [the long-run variance is] $\bar\sigma^2 = \omega / (1 - \psi)$ [, and $h$ days ahead]
+# equation: volatility-reversion
+# - The gap to the long-run ...
+# - EWMA is the limiting ...
+# -->
+#
 # To pull the variance back to a normal level, add a constant $\omega > 0$ and free the two weights. The result is the
 # *GARCH* model of {cite:t}`bollerslev1986`, which generalises the ARCH model of {cite:t}`engle1982`. ARCH stands for
 # autoregressive conditional heteroscedasticity: a variance that depends on the past. {cite:t}`glosten1993` add a term
@@ -129,6 +180,32 @@ assert np.allclose(r / ewma, Ewma().fit(r).innovations)
 # with $\omega = 0$ and $\psi = 1$.
 #
 # ### The likelihood
+#
+# <!-- slide: The likelihood is a product of one-day densities
+# - [The joint density is] the product of each day's ...
+# - If $z_t$ has the density $f$, [] the log-likelihood of ...
+# equation: volatility-likelihood
+# - The first term punishes ...
+# -->
+#
+# <!-- slide: The model and its likelihood take ten lines
+# code: def gjr_volatility ... def loglik
+# - We maximise ...
+# -->
+#
+# <!-- slide: In the S&P 500, only falls raise the volatility
+# table: standard error
+# beside
+# - The estimate of $\alpha$ ... zero
+# - The persistence is # [, which gives] a half-life ...
+# - [The long-run] level is a volatility ...
+# > A normal $f$ is surely ... grows [:] quasi-maximum likelihood
+# -->
+#
+# <!-- slide: Filtering removes the clusters
+# figure: After filtering
+# - Dividing each shock ... filtering [:] $\hat z_t = \hat\varepsilon_t / \hat\sigma_t$
+# -->
 #
 # Returns are dependent, so their joint density is not the product of their separate densities. It is, however, the
 # product of each day's density *given the days before*. Given those days, $\mu_t$ and $\sigma_t$ are known numbers. If
@@ -214,6 +291,28 @@ show(figure, "After filtering, 2008 looks like any other year. Downward spikes r
 # %% [markdown]
 # ## The shape of the innovations
 #
+# <!-- slide: The residuals are still heavy-tailed and lopsided
+# - Filtering cuts ... to #
+# - A normal distribution expects ... and #.
+# > We need a density ...
+# -->
+#
+# <!-- slide: Student's t has heavy tails
+# - Student's t has tails ... they are
+# - Its variance is $\nu / (\nu - 2)$ ...
+# equation: volatility-t
+# - $g$ is the rescaled ...
+# > Forgetting ...
+# -->
+#
+# <!-- slide: The skewed t stretches the two halves unequally
+# - The skewed t of ...
+# equation: volatility-skewed-t
+# - [The constants $a$ and $b$ give] the stretched variable [mean 0 and variance 1]
+# - A negative $\kappa$ ...
+# > When a paper reports ... means [.] Fernández ... (1998) [use $\zeta$,] with $\zeta^2 = (1 + \kappa) / (1 - \kappa)$
+# -->
+#
 # Filtering cuts the excess kurtosis from {glue:text}`return_kurtosis` to {glue:text}`residual_kurtosis`, so changing
 # volatility explains much of the heavy tails. It does not explain all. A normal distribution expects
 # {glue:text}`each_side` residuals below $-2.33$ and as many above $2.33$. We find {glue:text}`below` and
@@ -263,6 +362,23 @@ assert np.allclose(by_hand, SkewT(5, np.sqrt(0.8 / 1.2)).logpdf(grid))
 
 # %% [markdown]
 # ## The mean
+#
+# <!-- slide: An ARMA mean allows for slight autocorrelation
+# - [The] autoregressive (AR) term ... return, and [the] moving-average ...
+# equation: volatility-arma
+# - If $\theta = -\phi$ exactly, [the model] gives a constant ...
+# - the data can hardly ...
+# -->
+#
+# <!-- slide: Which additions earn their place?
+# - we compare models by ... $\text{BIC} = -2\ell + k \log n$ [, for] $k$ parameters. ... better.
+# table: GARCH, normal
+# > Leverage and heavy tails ...
+# -->
+#
+# <!-- slide: The skewed t comes closest in both tails
+# figure: too thin on the left
+# -->
 #
 # Returns are slightly autocorrelated, and several of our papers allow for it with an *ARMA(1,1)* mean. Its
 # autoregressive (AR) term responds to yesterday's return, and its moving-average (MA) term to yesterday's shock:
@@ -339,6 +455,21 @@ assert np.isclose(full.bic, -2 * full.loglik + 9 * np.log(len(r)))
 #
 # ## Checking the residuals
 #
+# <!-- slide: A right model leaves no pattern in its residuals
+# - The Ljung-Box test [] looks at [the] first $m$ ... $\hat\rho_k$ [of $n$ residuals:]
+# equation: volatility-ljung-box
+# - Under independence [$Q$] is chi-squared with $m$ ...
+# - Applied to the residuals ... volatility.
+# - The ARCH-LM test [] regresses the [squared residual] on a constant ...
+# -->
+#
+# <!-- slide: GJR removes the clustering, and ARMA the rest
+# table: ARCH-LM p
+# - The returns fail ...
+# - [The three] tests say nothing about shape.
+# - the Jarque-Bera test of normality [rejects] above 5.99 [.] The GJR residuals give #
+# -->
+#
 # BIC ranks models, but the best may still be wrong. If a model is right, its residuals are close to independent. The
 # *Ljung-Box* test {cite:p}`ljung1978` looks at their first $m$ autocorrelations $\hat\rho_k$. Under independence each
 # is roughly normal, with mean zero and variance $(n - k) / (n (n + 2))$. So
@@ -410,6 +541,30 @@ assert jarque_bera > 100
 # useful of the two, because it also shows which tail is at fault.
 #
 # ## Filtered historical simulation
+#
+# <!-- slide: Filtered historical simulation (FHS) replays residuals
+# - Fit a volatility model ... window
+# - Filter: ...
+# - Rescale each residual ... return [:]
+# equation: volatility-fhs
+# - Turn the scenarios ...
+# > Each past shock ...
+# -->
+#
+# <!-- slide: FHS widens the scenarios in a storm
+# figure: The same 1,000 days
+# - Plain historical simulation gave ... # [, and] FHS [] gave # [.] The loss was #
+# -->
+#
+# <!-- slide: FHS comes closest to the expected count
+# - [Exceptions of the 99% VaR, when] we forecast every day ...
+# table: EWMA, normal
+# > [FHS] spends a few parameters ...
+# -->
+#
+# <!-- slide: FHS follows the risk up and down
+# figure: FHS rises with the crisis
+# -->
 #
 # Any formula for $F$ may be wrong just where we need it. But we hold a large sample from $F$, namely the residuals.
 # Historical simulation failed because past *returns* come from distributions of different scales. If the volatility
@@ -537,6 +692,12 @@ quote(
 #
 # ### Where it fails
 #
+# <!-- slide: FHS has three limits
+# - [FHS] cannot foresee the first blow. ... lost #.
+# - It knows no residual ... reach.
+# - It sees only the portfolio. ... others.
+# -->
+#
 # - **It cannot foresee the first blow.** On 27 February 2007, after months of calm, its VaR was {glue:text}`calm_var`
 #   and the index lost {glue:text}`calm_loss`. In 2007 and 2008 it has half as many exceptions as plain
 #   historical simulation, but still over three times the expected number.
@@ -546,6 +707,10 @@ quote(
 #   others. That takes {doc}`a joint model <copulas>`.
 #
 # ## Summary
+#
+# <!-- slide: Summary
+# list: A return is a mean
+# -->
 #
 # - A return is a mean plus a volatility times an innovation, and VaR follows from the innovation's quantile.
 # - EWMA averages recent squared returns. GARCH adds a long-run level, and GJR lets falls count for more than rises.

@@ -9,6 +9,12 @@
 # %% [markdown]
 # # Risk over ten days
 #
+# <!-- slide: How much larger is the risk of ten days?
+# - banks hold capital ...
+# figure: cut into periods
+# > The fan widens ... time
+# -->
+#
 # A large position cannot be sold in an afternoon, so banks hold capital against what they could lose in ten trading
 # days. So far we have tested forecasts of one day only. How much larger is the risk of ten, and could we tell if our
 # answer were wrong?
@@ -51,6 +57,28 @@ show(figure, "The S&P 500 from 1999 to 2018, cut into periods of ten days.")
 #
 # ## The square-root rule
 #
+# <!-- slide: Losses compound, and log returns add
+# - The horizon $h$ ...
+# - Each day's loss ...
+# equation: horizons-loss
+# - $r_k = \log(1 - L_k)$ is ...
+# - With several assets ...
+# -->
+#
+# <!-- slide: Independent normal days give the square-root rule
+# - Suppose that the $r_k$ ...
+# - If $\Phi^{-1}(q)$ is ...
+# equation: horizons-normal
+# - With a mean of zero, [we get] the square-root-of-time rule:
+# equation: horizons-rule
+# > The rule needs ...
+# -->
+#
+# <!-- slide: The rule rests on four assumptions
+# list: The mean is negligible
+# > What we know of volatility contradicts [the last two]
+# -->
+#
 # The *horizon* $h$ is the number of days that a forecast covers. Number them from 1, which is tomorrow. Each day's
 # loss $L_k$ is a fraction of the value that was left the evening before, so losses compound:
 #
@@ -88,6 +116,26 @@ show(figure, "The S&P 500 from 1999 to 2018, cut into periods of ten days.")
 # The exercises examine the first two. {doc}`What we know of volatility <volatility>` contradicts the others.
 #
 # ## The variance of ten days
+#
+# <!-- slide: Under GJR, the variance reverts to its long-run level
+# - [The] shock [$\varepsilon_k$] is the volatility ... $z_k$ [, and]
+# equation: horizons-gjr
+# - Tonight we know ...
+# - $\psi = \alpha + \gamma/2 + \beta$ is the persistence
+# > the gap to the long-run ...
+# -->
+#
+# <!-- slide: The variances of the days still add
+# - The shocks are dependent ... came before [:]
+# equation: horizons-variance
+# - The rule puts ... in [place of the whole sum]
+# > [The rule's variance] is too little ...
+# -->
+#
+# <!-- slide: The rule is too low in a calm, too high in a storm
+# figure: divided by the square root
+# - Over ten days ... stormy one.
+# -->
 #
 # Take the GJR model, a GARCH in which falls raise volatility more than rises do (the *leverage effect*). Its shock
 # $\varepsilon_k = r_k - \mu$ is the volatility $\sigma_k$ times an independent innovation $z_k$ of mean 0 and variance
@@ -155,6 +203,19 @@ quote(calm_gap=f"{1 - calm:.0%}", stormy_gap=f"{stormy - 1:.0%}")
 #
 # ## Simulating ten days
 #
+# <!-- slide: A quantile needs simulated paths
+# - A variance is not ...
+# code: def total_shock
+# > Each path carries ...
+# -->
+#
+# <!-- slide: In a calm, the rule falls far below the paths
+# - filtered historical simulation (FHS) over several days [,] on the calm ... 2018
+# table: by hand
+# - [The rule's] standard deviation is ... paths
+# > its VaR is # below ...
+# -->
+#
 # A variance is not yet a quantile, and the distribution of the sum has no formula. So we simulate it. Draw an
 # innovation, turn it into tomorrow's shock, and feed that shock to {eq}`horizons-gjr` to get the next day's volatility.
 # Ten such steps make one *path*. Each path carries its own variance, so that a bad start makes its later days more
@@ -219,6 +280,23 @@ quote(outcome=f"{outcome:.1%}", in_spread=f"{in_spread:.0%}", in_var=f"{in_var:.
 #
 # ## When the rule is too high, and when too low
 #
+# <!-- slide: The rule's errors have both signs
+# table: independent normal days
+# beside
+# - The table divides ...
+# - Heavy tails make ...
+# - Changing volatility makes ...
+# - Leverage makes ...
+# -->
+#
+# <!-- slide: The rule is worst when markets look safest
+# - [Heavy tails: a] sum of independent ... one day is
+# - [Changing volatility:] some paths turn stormy ... heavy tail
+# - [Leverage:] only falls raise [] volatility, so ...
+# - no other constant ... remove [the errors]
+# > [At 99%,] from a calm day with leverage ...
+# -->
+#
 # To separate the causes, we switch them on one at a time in models whose truth we know. The table divides the rule's
 # VaR by the true one, so a number below 1 means that the rule understates the risk. It measures losses in log returns,
 # which leaves compounding aside.
@@ -281,6 +359,21 @@ quote(worst_gap=f"{1 - at_99.min():.0%}")
 #
 # ## Why the periods must not overlap
 #
+# <!-- slide: Overlapping periods make exceptions cluster
+# - [If we] forecast ten days ahead every evening [,] neighbouring periods [] share nine ...
+# - Let $I_t$ be ...
+# - If $\rho_j$ is ...
+# equation: horizons-overlap
+# > Kupiec's test knows ...
+# -->
+#
+# <!-- slide: With overlap, the tests reject a correct model
+# - we test a VaR ...
+# table: exception rate
+# - Overlap leaves ...
+# > The simple cure ...
+# -->
+#
 # It is tempting to forecast ten days ahead every evening, and so to have 250 outcomes a year. But neighbouring periods
 # then share nine of their ten days, and one crash can cause ten exceptions in a row. {doc}`The backtests <backtesting>`
 # assume that a correct model's exceptions are independent. Let $I_t$ be 1 if the period that starts on day $t$ has an
@@ -326,6 +419,18 @@ assert (alarms.loc["every tenth day"] < 0.08).all()
 # exceptions are independent again.
 #
 # ## A ten-day backtest
+#
+# <!-- slide: We backtest both methods on separate periods
+# figure: Sixteen years of ten-day
+# - Sixteen years give ... simulation's
+# -->
+#
+# <!-- slide: The data cannot choose between rule and simulation
+# table: mean VaR
+# - Both methods have ...
+# - [Their] quantile scores [cannot] be told apart. ... 99%.
+# > A simulation is only ...
+# -->
 #
 # The package's `roll(horizon=10)` does this. Each row is a period, dated by its first day, and its forecast uses only
 # the days before that. Any last days that do not fill a period are left out. The re-estimation interval still counts
@@ -396,6 +501,20 @@ assert plain.pvalue < 0.05 < dm[0.99].pvalue
 #
 # ## How little 25 periods can tell
 #
+# <!-- slide: A year holds only 25 periods
+# - a correct 99% VaR ...
+# - Reject the model if the count [of exceptions in $n$ periods] reaches $c$ ...
+# - If the true probability ...
+# equation: horizons-power
+# -->
+#
+# <!-- slide: A ten-day VaR that passes has shown very little
+# - [The power against] a VaR that is exceeded twice ...
+# table: one day, 99%
+# - [At 99%] it takes forty [years] to learn ...
+# > Test the one-day ...
+# -->
+#
 # A year has 25 periods, and so a correct 99% VaR has an exception once in four years. We can compute exactly what a
 # test can do with that. The count of exceptions in $n$ periods is binomial. Reject the model if the count reaches $c$,
 # the smallest number that a correct model reaches with a probability of at most 5%. If the true probability of an
@@ -447,6 +566,10 @@ quote(
 #
 # ## Summary
 #
+# <!-- slide: Summary
+# list: The square-root rule holds
+# -->
+#
 # - The square-root rule holds for small, independent normal returns with mean zero and one variance.
 # - Volatility reverts to its long-run level, so the rule's variance is too low in a calm and too high in a storm.
 # - Independent heavy tails make the rule too high at 99%. Changing volatility and leverage make it too low.
@@ -469,7 +592,35 @@ quote(
 # 250 days from {eq}`horizons-normal`, and compare it with the rule. Then check the formula against the package's
 # simulation for ten days: `tc.PortfolioModel(tc.margins.Constant())` has independent normal days, with $\mu = 0$.
 # ```
+
+# %% [raw] tags=["starter"]
+# # The 99% VaR over 1, 10 and 250 days, as fractions.
+# exact_vars = [..., ..., ...]
+# rule_vars = [..., ..., ...]  # scaled from the exact VaR of one day
+# # The package's ten-day VaR, fitted to returns whose standard deviation is exactly 1%.
+# simulated_var = ...
+
+# %% [raw] tags=["check"]
+# [exact_vars]
+# solution = "exact"
+# near = [0.0227, 0.0681, 0.2539]
+# within = 0.0007
+# mistake = "stats.norm.ppf(0.99) * 0.01 * np.sqrt(h) - 0.0003 * h"
+# hint = "Use the exact formula with its exponential, and not the approximation beside it."
 #
+# [rule_vars]
+# solution = 'both["rule"]'
+# near = [0.0227, 0.0718, 0.359]
+# within = [0.0005, 0.001, 0.005]
+# hint = "Multiply by the square root of the horizon."
+#
+# [simulated_var]
+# solution = "package.var[0.99]"
+# near = 0.071
+# within = 0.005
+# hint = "Give `forecast` the horizon."
+
+# %% [markdown]
 # ```{solution-start} horizons-mean
 # :class: dropdown
 # ```
@@ -504,7 +655,21 @@ table(both.rename_axis("days"), ".1%")
 # $\beta = 0.94$. Show that the variance of $h$ days is exactly $h \sigma_1^2$. With normal innovations, is the rule
 # then right for the VaR?
 # ```
-#
+
+# %% [raw] tags=["starter"]
+# # The rule's ten-day VaR divided by the true one, at 95%, 99% and 99.9%.
+# # Measure losses in log returns, as the text's table does, and use 400,000 paths.
+# ewma_ratios = [..., ..., ...]
+
+# %% [raw] tags=["check"]
+# [ewma_ratios]
+# solution = "ewma"
+# near = [1.008, 0.972, 0.92]
+# within = [0.015, 0.017, 0.03]
+# mistake = "np.ones(3)"
+# hint = "`rule_over_truth` takes the parameters in the order ω, α, γ, β."
+
+# %% [markdown]
 # ```{solution-start} horizons-ewma
 # :class: dropdown
 # ```
@@ -529,7 +694,19 @@ table(pd.Series(ewma, ratios.columns, name="rule over truth"), ".2f")
 # Let returns have the variance $\sigma^2$, and the correlation $\phi_j$ between days that are $j$ apart. Find the
 # *variance ratio*: the variance of $h$ days divided by $h \sigma^2$. Estimate it for ten days of the S&P 500 from 2003.
 # ```
-#
+
+# %% [raw] tags=["starter"]
+# variance_ratio = ...
+
+# %% [raw] tags=["check"]
+# [variance_ratio]
+# solution = "ratio"
+# near = 0.72
+# within = 0.04
+# mistake = "1 + sum((1 - j / 10) * tested.autocorr(j) for j in range(1, 10))"
+# hint = "Each pair of days enters the variance of the sum twice, and there are fewer distant pairs than close ones."
+
+# %% [markdown]
 # ```{solution-start} horizons-variance-ratio
 # :class: dropdown
 # ```
@@ -558,7 +735,36 @@ print(f"Variance ratio {ratio:.2f}, and its square root {np.sqrt(ratio):.2f}")
 # from the start of the returns. How do the counts of exceptions vary, and does the rule always have the lower score?
 # May you add the counts up?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Roll both `models` with the text's `settings`.
+# # Give a list of ten values each, for 0 to 9 days dropped.
+# rule_exceptions = ...
+# simulation_exceptions = ...
+# rule_relative_scores = ...  # the rule's mean score divided by the simulation's
+
+# %% [raw] tags=["check"]
+# [rule_exceptions]
+# solution = 'cuts["rule"]'
+# near = [3, 6, 5, 4, 3, 5, 7, 7, 8, 2]
+# within = 1
+# mistake = '[cuts["rule"][0]] * 10'
+# hint = "Drop the days from the start of the returns, and count at the level 0.99."
 #
+# [simulation_exceptions]
+# solution = 'cuts["simulation"]'
+# near = [1, 2, 3, 4, 2, 5, 3, 6, 5, 1]
+# within = 2
+# hint = "Drop the days from the start of the returns, and count at the level 0.99."
+#
+# [rule_relative_scores]
+# solution = "cuts.iloc[:, 2]"
+# near = [0.92, 0.95, 0.99, 0.94, 0.95, 0.94, 1.06, 1.05, 1.02, 0.92]
+# within = 0.07
+# mistake = "1 / cuts.iloc[:, 2]"
+# hint = "A run gives its scores as `scores(0.99)`. The rule's mean is the numerator."
+
+# %% [markdown]
 # ```{solution-start} horizons-offsets
 # :class: dropdown
 # ```
@@ -591,7 +797,27 @@ table(cuts.rename_axis("days dropped"), ".2f")
 # Suppose that the GJR model of our experiment is true, and that every period starts on a usual day. How often is the
 # rule's 99% VaR exceeded? After how many years does the test of {eq}`horizons-power` first have a power of 80%?
 # ```
+
+# %% [raw] tags=["starter"]
+# # Use 400,000 paths with normal innovations, such as those of `normal`.
+# rule_exceeded = ...  # a probability, as a fraction
+# years_needed = ...
+
+# %% [raw] tags=["check"]
+# [rule_exceeded]
+# solution = "true_p"
+# near = 0.02
+# within = 0.002
+# mistake = "np.mean(total_shock(normal, USUAL, *GJR) > rule)"
+# hint = "A path's loss is minus its sum of shocks."
 #
+# [years_needed]
+# solution = "needed"
+# between = [28, 50]
+# mistake = "next(n for n in range(1, 200) if power(250 * n, 0.01, true_p) >= 0.8)"
+# hint = "A year has 25 periods."
+
+# %% [markdown]
 # ```{solution-start} horizons-years
 # :class: dropdown
 # ```

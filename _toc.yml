@@ -65,5 +65,7 @@ parts:
       - file: book/reference/performance
       - file: book/reference/teaching
       - file: book/reference/contributing
+        sections:
+          - file: book/reference/writing
       - file: book/reference/publishing
       - file: book/reference/bibliography

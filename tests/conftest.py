@@ -1,7 +1,6 @@
 import os
-import shutil
-from pathlib import Path
 
+import chromium
 import pytest
 from hypothesis import settings
 from playwright.sync_api import sync_playwright
@@ -42,11 +41,8 @@ def real_data_only(monkeypatch):
 
 @pytest.fixture(scope="module")
 def browser():
-    """The system's Chromium or Chrome, or else Playwright's own."""
-    installed = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     with sync_playwright() as playwright:
-        path = installed or playwright.chromium.executable_path
-        if not Path(path).exists():
+        if not (path := chromium.executable(playwright)):
             pytest.skip("no browser; install Chromium, or run `playwright install chromium`")
         yield playwright.chromium.launch(executable_path=path)
 

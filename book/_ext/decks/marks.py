@@ -1,4 +1,4 @@
-"""The marks by which a lecture says what goes on its slides. The contributing page describes them."""
+"""The marks by which a lecture says what goes on its slides. book/reference/writing.md describes them."""
 
 import re
 from dataclasses import dataclass, field

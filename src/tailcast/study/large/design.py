@@ -107,6 +107,10 @@ FAMILIES: dict[str, dict[str, tuple[str, str]]] = {
 }
 #: The chosen default is judged once, on the later days alone.
 JUDGEMENT = {rival: ("ensemble", rival) for rival in (FHS, SQUARE_ROOT, "old ensemble")}
+#: Added after the choice, and before any later day was scored: how the best of the candidates that failed went on.
+RUNNER_UP = {
+    f"{model} against {rival}": (model, rival) for model in ("runner-up", "shared") for rival in (FHS, "ensemble")
+}
 #: Comparisons whose name begins so leave out the single assets, which have no copula.
 NEEDS_TWO_ASSETS = "dependence"
 #: The results are split by each of these columns of :func:`.portfolios.describe`. A split is a family of its own.

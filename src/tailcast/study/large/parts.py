@@ -26,14 +26,21 @@ def ranking(study: Study) -> pd.DataFrame:
 def tables(study: Study) -> dict[str, pd.DataFrame]:
     """By the name under which each is stored."""
     old = dict.fromkeys(design.OLD_ENSEMBLE, 1)
-    team = choice.CANDIDATES.get(choice.winner(ranking(study)), old)
+    ranked = ranking(study)
+    winner = choice.winner(ranked)
+    team, runner_up = (
+        choice.CANDIDATES.get(winner, old),
+        ranked.index.difference([winner, choice.INCUMBENT], sort=False)[0],
+    )
     early, later = (
         _with_mean(study.forecasts(models(period), period), choice.INCUMBENT, old) for period in design.PERIODS
     )
     whole = {horizon: early[horizon].followed_by(later[horizon]) for horizon in design.HORIZONS}
     later, held = _with_mean(later, "ensemble", team), portfolios.describe(study.baskets)
+    later = _with_mean(later, "runner-up", choice.CANDIDATES[runner_up])
     families = {name: summary.family(whole, comparisons, held) for name, comparisons in design.FAMILIES.items()}
     families["default"] = summary.family(later, design.JUDGEMENT, held)
+    families["runner-up"] = summary.family(later, design.RUNNER_UP, held)
     calibration = {
         name: summary.calibration(found, list(found[1].risk)) for name, found in {"all": whole, "later": later}.items()
     }

@@ -6,7 +6,7 @@ from support import rates
 
 import tailcast as tc
 from tailcast.forecasting.shared_volatility import NAMES, TRAINED, Rule, SharedVolatility
-from tailcast.study import choice, training
+from tailcast.study import choice, tables, training
 from tailcast.study.large import design
 from tailcast.study.large.forecasts import Forecasts
 
@@ -69,6 +69,11 @@ def test_the_choice_takes_a_clear_winner():
 @pytest.mark.parametrize("errors", [{"shared": (2, 2)}, {"shared": (1, 1.6), design.SQUARE_ROOT: (1, 1)}])
 def test_the_incumbent_stays_if_its_rivals_are_worse_or_lose_to_the_square_root_rule(errors):
     assert choice.winner(choice.ranking(forecasts(errors))) == choice.INCUMBENT
+
+
+def test_the_default_is_the_one_that_the_stored_ranking_chooses():
+    assert choice.winner(tables.stored("choice").set_index("candidate")) == choice.INCUMBENT
+    assert tc.preset("ensemble") == tc.Ensemble({name: tc.preset(name) for name in design.OLD_ENSEMBLE})
 
 
 def test_the_choice_refuses_later_days():

@@ -37,7 +37,7 @@ _PRESETS: dict[str, RiskModel] = {
     "garch-evt": PortfolioModel(_GJR, SemiParametric()),
     "caviar": Caviar(),
 }
-# The first row of data/study/selection.csv, which saw no day after 2011.
+# The first row of data/study/selection.csv. No rival in choice.csv qualified to displace it. Neither saw 2012 or later.
 _PRESETS["ensemble"] = Ensemble({name: _PRESETS[name] for name in ("evt-t-copula", "ewma", "fhs", "caviar")})
 
 

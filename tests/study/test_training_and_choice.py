@@ -5,18 +5,21 @@ from scipy import optimize
 from support import rates
 
 import tailcast as tc
-from tailcast.forecasting.shared_volatility import NAMES, TRAINED, Rule, SharedVolatility
 from tailcast.study import choice, tables, training
-from tailcast.study.large import design
+from tailcast.study.large import design, parts
 from tailcast.study.large.forecasts import Forecasts
+from tailcast.study.shared_volatility import NAMES, Rule
 
-DAILY = np.array([TRAINED[name][0] for name in NAMES])
+MODEL = training.stored_model("to 2011")
+DAILY = np.array([MODEL.constants[name][0] for name in NAMES])
 
 
-def test_the_packages_constants_are_the_stored_ones():
-    assert training.stored_model("shipped") == SharedVolatility() != training.held_out()
+def test_the_study_forecasts_each_period_with_constants_from_earlier_days_and_other_portfolios():
+    days = tc.datasets.info(design.DATASET)._calendar()
+    for period, last in design.PERIODS.items():
+        (name,) = (name for name in training.LAST_DAYS if training.stored_model(name) == parts.models(period)["shared"])
+        assert pd.Timestamp(training.LAST_DAYS[name]) < days[days <= last][-design.Settings().days]
     assert training.SEED != design.SEED
-    assert training.LAST_DAYS["held out"] < "2008" and training.LAST_DAYS["shipped"] < "2012"
 
 
 @pytest.mark.parametrize("horizon", [1, 10])
@@ -24,12 +27,10 @@ def test_training_scores_the_models_own_forecasts(horizon):
     returns, weights = rates(1059, until="2008"), np.array([0.7, -0.4, 0.3])
     sample = training.Sample.of([(returns.to_numpy(), weights)], Rule.of(DAILY))
     first = training.Sample(*(values[..., :1] for values in vars(sample).values()))
-    run = tc.roll(
-        SharedVolatility(), returns[: 1000 + horizon], weights=weights, levels=training.LEVELS, horizon=horizon
-    )
+    run = tc.roll(MODEL, returns[: 1000 + horizon], weights=weights, levels=training.LEVELS, horizon=horizon)
     loss, var, es = (-np.log1p(-part) for part in (run.loss, run.var, run.es))
     scores = [tc.backtests.fz0_loss(loss, var[level], es[level], level) for level in training.LEVELS]
-    values = np.array([TRAINED[name][horizon > 1] for name in NAMES])
+    values = np.array([MODEL.constants[name][horizon > 1] for name in NAMES])
     assert first.score(values, horizon)[0] == pytest.approx(np.mean(scores))
     numerical = optimize.approx_fprime(values, lambda at: sample.score(at, horizon)[0], 1e-7)
     np.testing.assert_allclose(sample.score(values, horizon)[1], numerical, atol=1e-4)
@@ -72,7 +73,8 @@ def test_the_incumbent_stays_if_its_rivals_are_worse_or_lose_to_the_square_root_
 
 
 def test_the_default_is_the_one_that_the_stored_ranking_chooses():
-    assert choice.winner(tables.stored("choice").set_index("candidate")) == choice.INCUMBENT
+    table = tables.stored("choice").set_index("candidate")
+    assert (choice.winner(table), choice.runner_up(table)) == (choice.INCUMBENT, table["criterion"].idxmin())
     assert tc.preset("ensemble") == tc.Ensemble({name: tc.preset(name) for name in design.OLD_ENSEMBLE})
 
 

@@ -1,7 +1,7 @@
 """The candidates for the default model, and the rule that chooses among them. Both were fixed before any result.
 
 The rule sees the large study's early days alone. There the member ``shared`` has the constants that were trained on
-still earlier days (:func:`.training.held_out`).
+still earlier days (:func:`.training.stored_model`).
 """
 
 from collections.abc import Mapping
@@ -59,6 +59,11 @@ def ranking(early: Mapping[int, Forecasts]) -> pd.DataFrame:
 def winner(table: pd.DataFrame) -> str:
     """The first candidate of the :func:`ranking` that qualifies, or else the incumbent."""
     return next(iter(table.index[table["qualifies"]]), INCUMBENT)
+
+
+def runner_up(table: pd.DataFrame) -> str:
+    """The first of the :func:`ranking` that was not chosen. The later days report on it, but cannot choose it."""
+    return table.index.drop(winner(table))[0]
 
 
 def _gaps(found: Forecasts, team: Mapping[str, int]) -> Array:

@@ -13,15 +13,15 @@ from scipy import optimize
 from tailcast._numerics import Array
 from tailcast._resources import TABLES
 from tailcast.data import _markets, catalogue
-from tailcast.forecasting._signals import MEMORY, SIZES, TILTS, Signals
 from tailcast.forecasting.measures import sample_risk
 from tailcast.forecasting.portfolio import daily_losses
-from tailcast.forecasting.shared_volatility import HORIZONS, NAMES, Rule, SharedVolatility, student_risk
 from tailcast.study.large import portfolios
+from tailcast.study.shared_signals import MEMORY, SIZES, TILTS, Signals
+from tailcast.study.shared_volatility import HORIZONS, NAMES, Rule, SharedVolatility, student_risk
 
-#: The last day that each set of constants sees. The first set enters the choice of the default, whose forecasts begin
-#: in 2008, so that it is as far out of sample there as its rivals. The second is the package's.
-LAST_DAYS = {"held out": "2007-12-31", "shipped": "2011-12-31"}
+#: The last day that each set of constants sees. The first forecasts the large study's early days, and the second its
+#: later ones, so that the rule is always out of sample, as its rivals are.
+LAST_DAYS = {"to 2007": "2007-12-31", "to 2011": "2011-12-31"}
 #: Half of the groups of assets have no prices before 2000. The later era's first window ends where the earlier stops.
 EARLIER_ERA, LATER_START = ("1991-01-02", "2003-12-31"), "2000-03-01"
 #: The large study draws its portfolios from seed 1.
@@ -147,11 +147,6 @@ def training() -> pd.DataFrame:
 
 
 def stored_model(name: str) -> SharedVolatility:
-    """The rule with one of the stored sets of constants."""
+    """The rule with a stored set of constants, which is named as in ``LAST_DAYS``."""
     table = pd.read_csv(TABLES / "study" / "training.csv", index_col=["set", "constant"]).loc[name]
     return SharedVolatility({constant: (daily, later) for constant, daily, later in table.itertuples()})
-
-
-def held_out() -> SharedVolatility:
-    """The rule as trained on the days before the large study's first forecast."""
-    return stored_model("held out")

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from tailcast.forecasting import RiskModel
-from tailcast.forecasting.shared_volatility import SharedVolatility
 from tailcast.study import choice, training
 from tailcast.study.large import design, portfolios, summary
 from tailcast.study.large.forecasts import Forecasts
@@ -15,7 +14,7 @@ EXAMPLE = ("evt-t-copula", 1, 0.975)
 
 def models(period: str) -> dict[str, RiskModel]:
     """In each period the shared rule has constants that were trained on earlier days."""
-    return {choice.SHARED: training.held_out() if period == "early" else SharedVolatility()} | design.models()
+    return {choice.SHARED: training.stored_model("to 2007" if period == "early" else "to 2011")} | design.models()
 
 
 def ranking(study: Study) -> pd.DataFrame:

@@ -5,10 +5,11 @@ from scipy import stats
 from support import rates
 
 import tailcast as tc
-from tailcast.forecasting._signals import Signals
-from tailcast.forecasting.shared_volatility import TRAINED, SharedVolatility, student_risk
+from tailcast.study.shared_signals import Signals
+from tailcast.study.shared_volatility import student_risk
+from tailcast.study.training import stored_model
 
-MODEL = SharedVolatility()
+MODEL = stored_model("to 2011")
 
 
 def early(days=1000, assets=3):
@@ -50,7 +51,7 @@ def plain_scales(returns, weights, constants):
 def test_the_rule_agrees_with_a_plain_loop(days, horizon):
     returns, weights = early(days), np.array([0.7, -0.4, 0.3])
     daily, now = (
-        {name: np.interp(np.log(ahead), np.log([1, 10]), pair) for name, pair in TRAINED.items()}
+        {name: np.interp(np.log(ahead), np.log([1, 10]), pair) for name, pair in MODEL.constants.items()}
         for ahead in (1, horizon)
     )
     own = np.log1p(np.expm1(returns.to_numpy()) @ weights)
@@ -126,9 +127,3 @@ def test_no_forecast_sees_its_own_day():
     shocked.iloc[255] = np.log(0.8)
     before, after = (tc.roll(MODEL, data, 250).es for data in (returns, shocked))
     assert before[:6].equals(after[:6]) and (after.iloc[6] > 1.5 * before.iloc[6]).all()
-
-
-@pytest.mark.parametrize("change", [{"extra": (1, 1)}, {"nu": (8, 1)}, {"portfolio size 2": (-0.1, 0.1)}])
-def test_bad_constants_are_refused(change):
-    with pytest.raises(tc.InputError, match="shared rule"):
-        SharedVolatility(TRAINED | change)

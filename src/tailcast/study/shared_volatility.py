@@ -1,4 +1,4 @@
-"""One volatility rule for every portfolio, with constants that were trained once."""
+"""One volatility rule for every portfolio. It was a candidate for the default model, and did not qualify."""
 
 import math
 from collections.abc import Mapping
@@ -11,37 +11,15 @@ from scipy import special
 
 from tailcast._numerics import Array
 from tailcast._numerics.noise import Noise
-from tailcast.errors import InputError
 from tailcast.forecasting._parts import stand_in_note
-from tailcast.forecasting._signals import JUMP, MEMORY, SIZES, TILTS, Signals
 from tailcast.forecasting._soundness import RISKLESS, disagreement, fault_of_series, simple_ranges
 from tailcast.forecasting.measures import sample_risk
 from tailcast.forecasting.model import Due, Question, Refit, RiskModel, Window
 from tailcast.forecasting.portfolio_model import AwaitingWeights, PortfolioFit, portfolio_window
+from tailcast.study.shared_signals import JUMP, MEMORY, SIZES, TILTS, Signals
 
 NAMES = (*SIZES, *TILTS, "own tail", "nu")
 HORIZONS = (1, 10)
-#: At one day and at ten, from data/study/training.csv. No day after 2011 had a part in them.
-TRAINED = {
-    "portfolio size 2": (0.043, 0.043),
-    "portfolio size 6": (0.176, 0.103),
-    "portfolio size 20": (0.174, 0.114),
-    "portfolio size 60": (0.072, 0.078),
-    "portfolio size 200": (0.128, 0.083),
-    "assets size 2": (0.091, 0.059),
-    "assets size 6": (0.121, 0.095),
-    "assets size 20": (0.072, 0.108),
-    "assets size 60": (0.0, 0.07),
-    "assets size 200": (0.0, 0.075),
-    "portfolio fall 2": (0.044, 0.003),
-    "portfolio fall 60": (-0.126, 0.02),
-    "assets fall 2": (0.087, 0.039),
-    "assets fall 60": (0.014, 0.029),
-    "leverage": (0.254, 0.12),
-    "autocorrelation": (0.017, 0.099),
-    "own tail": (0.441, 0.42),
-    "nu": (7.519, 5.988),
-}
 
 
 class Rule(NamedTuple):
@@ -94,54 +72,15 @@ class SharedVolatility(RiskModel):
     autocorrelation. :math:`z_q` is the quantile of the window's own residuals, and :math:`\mu` its mean return, shrunk
     almost to zero unless it is as plain as a bill's interest. ES mixes the two tails' means in the same way.
 
-    The constants minimised the FZ0 score of many portfolios before 2012, at one day and at ten. Horizons in between
-    interpolate them, and longer ones keep those of ten days. The rule reads at most the last 1,000 days. A series that
-    it cannot describe takes a named fallback (:doc:`/book/reference/fallbacks`).
-
-    Parameters
-    ----------
-    constants : mapping of str to (float, float), optional
-        Each constant at one day and at ten. The default is the trained set.
-    refit : Refit, optional
-        Has no effect on the forecasts; every model has it.
-
-    Examples
-    --------
-    >>> from tailcast.forecasting.shared_volatility import SharedVolatility
-    >>> returns = tc.datasets.load("ecb_rates").loc["2005":"2008"]
-    >>> forecast = SharedVolatility().fit(returns).forecast(levels=0.99)
-    >>> print(f"VaR {forecast.var[0.99]:.1%}, ES {forecast.es[0.99]:.1%}")
-    VaR 2.2%, ES 2.7%
+    Horizons between one day and ten interpolate the constants, and longer ones keep those of ten days. The rule reads
+    at most the last 1,000 days. A series that it cannot describe takes the package's usual fallback.
     """
 
-    constants: Mapping[str, tuple[float, float]] = field(default_factory=TRAINED.copy)
+    #: Each of ``NAMES``, at one day and at ten. :func:`.training.stored_model` gives the rule with trained ones.
+    constants: Mapping[str, tuple[float, float]]
     refit: Refit = field(default_factory=Refit)
 
-    def __post_init__(self) -> None:
-        if set(self.constants) != set(NAMES):
-            raise InputError(f"the constants of the shared rule are {', '.join(NAMES)}; give each, and no other")
-        for rule in map(Rule.of, self._table):
-            if not (rule.sizes.min() >= 0 < rule.sizes.sum() and 0 <= rule.own_tail <= 1 and rule.nu > 1):
-                raise InputError(
-                    "the shared rule needs weights of the sizes that are neither negative nor all zero, "
-                    "an own tail from 0 to 1, and nu above 1"
-                )
-
     def fit(self, returns: Any, seed: int = 1) -> AwaitingWeights:
-        """Take the returns. The rule waits for the weights of a forecast.
-
-        Parameters
-        ----------
-        returns : DataFrame
-            Daily log returns, as fractions, oldest first, with a column for each asset.
-        seed : int, default 1
-            Has no effect on this model; every model takes it.
-
-        Returns
-        -------
-        object
-            Its ``forecast`` method is that of :class:`~tailcast.forecasting.CopulaModelFit`.
-        """
         return AwaitingWeights(self, Window.of(returns, seed))
 
     @cached_property

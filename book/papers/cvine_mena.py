@@ -43,6 +43,7 @@ import tailcast as tc
 from tailcast.papers import Paper
 from tailcast.papers import cvine_mena as mena
 from tailcast.papers.cvine_mena import causes
+from tailcast.papers.parallel import on_two_cores
 from tailcast.reporting import plots, tail_plots, vine_plots
 from tailcast.reporting.notebook import quote, show
 from tailcast.reporting.runs import confidence_set_table, tests_table
@@ -242,10 +243,10 @@ table(shape.rename(index={"std_pct": "std, %"}), ".4f")
 # $\gamma = 0$.
 
 # %% tags=["cause-normal_likelihood"]
-orders = {
-    name: tc.margins.select_order(100 * stated[name], leverage=True, dist="skewt")
-    for name in stated
-}
+orders = on_two_cores(
+    lambda k: tc.margins.select_order(100 * stated[k], leverage=True, dist="skewt"),
+    stated,
+)
 plain = tc.margins.Garch(ar=1, dist="normal")
 normal = {name: plain.fit(100 * filled[name]).loglik for name in filled}
 assert np.isclose(normal["TASI"], causes.normal_likelihood(100 * filled["TASI"]))

@@ -51,6 +51,7 @@ import tailcast as tc
 from tailcast.papers import Paper
 from tailcast.papers import ms_gjr_uk as switching
 from tailcast.papers import uk_banks as uk
+from tailcast.papers.parallel import on_two_cores
 from tailcast.reporting import plots, tail_plots
 from tailcast.reporting.notebook import quote, show
 from tailcast.reporting.runs import confidence_set_table
@@ -132,11 +133,12 @@ switching.table_1(paper, series)
 # The paper does not state its priors, though it says that it resets them from the last estimates if the chains do not
 # converge. Its notation and its tables follow the R package MSGARCH {cite:p}`ardia2019`, so we begin with that
 # package's default priors, which are practically flat. We count the zero returns as observations, as MSGARCH does. We
-# use the whole sample, test period included, and step 6 returns to that choice.
+# use the whole sample, test period included, and step 6 returns to that choice. Each series is sampled apart from the
+# others, so `on_two_cores` takes two at a time, and gives a dictionary of the results by name.
 
 # %% tags=["simulation"]
 one = tc.margins.SwitchingGarch(regimes=1, zeros="observed")
-flat = {name: one.posterior(r, 4000, prior="flat") for name, r in series.items()}
+flat = on_two_cores(lambda k: one.posterior(series[k], 4000, prior="flat"), series)
 
 # %% [markdown]
 # These posteriors miss many of the printed means, as the figure below shows. The clue is that table 2 gives six
@@ -146,7 +148,7 @@ flat = {name: one.posterior(r, 4000, prior="flat") for name, r in series.items()
 
 # %% tags=["cause-tight_priors"]
 narrow = switching.tight_priors()
-tight = {name: one.posterior(r, 4000, prior=narrow) for name, r in series.items()}
+tight = on_two_cores(lambda k: one.posterior(series[k], 4000, prior=narrow), series)
 print(f"Priors (mean, s.d.): α {narrow.alpha1}, γ {narrow.gamma1}, β {narrow.beta1}")
 
 # %% [markdown]
@@ -181,11 +183,16 @@ show(figure, "Posterior means, with two standard deviations to either side.")
 # residuals for volatility clustering that the model has left behind, with the Lagrange multiplier (LM) test and the
 # Ljung–Box test on the squares.
 
+
 # %% tags=["cause-banks_exchanged"]
-margins = {
-    key: {name: switching.averaged(one, fits[name], series[name], 240) for name in fits}
-    for key, fits in {"gjr": flat, "tight": tight}.items()
-}
+def volatilities(model, posteriors, draws):
+    """Each series' volatility, averaged over this many draws of its posterior."""
+    return on_two_cores(
+        lambda k: switching.averaged(model, posteriors[k], series[k], draws), series
+    )
+
+
+margins = {"gjr": volatilities(one, flat, 240), "tight": volatilities(one, tight, 240)}
 lm = {}
 for row, bank in {"bank2": "BARC", "bank3": "LLOY"}.items():
     ours = switching.residual_tests(margins["tight"][bank].residuals)
@@ -235,10 +242,10 @@ switching.table_2(paper, flat, tight)
 
 # %%
 two = tc.margins.SwitchingGarch(regimes=2, zeros="observed")
-regimes = {k: two.posterior(r, 1000, chains=4, thin=20) for k, r in series.items()}
-margins["ms_gjr"] = {
-    name: switching.averaged(two, regimes[name], series[name], 1200) for name in series
-}
+regimes = on_two_cores(
+    lambda k: two.posterior(series[k], 1000, chains=4, thin=20), series
+)
+margins["ms_gjr"] = volatilities(two, regimes, 1200)
 chains = pd.DataFrame({k: (p.rhat.max(), p.ess.min()) for k, p in regimes.items()}).T
 chains.columns = ["largest R-hat", "least effective sample size"]
 table(chains, ",.0f", {"largest R-hat": ".3f"})

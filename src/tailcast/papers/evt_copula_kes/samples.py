@@ -9,6 +9,7 @@ from tailcast.copulas import pseudo_observations
 from tailcast.copulas.elliptical import Elliptical
 from tailcast.data import datasets
 from tailcast.papers.evt_copula_kes.procedure import MARGIN, fit_pairs
+from tailcast.papers.parallel import on_two_cores
 from tailcast.papers.scorecard import Paper
 from tailcast.papers.tolerances import LIKELIHOOD, half_unit
 
@@ -88,8 +89,9 @@ def compare_samples(paper: Paper, samples: Mapping[str, pd.DataFrame], size: int
     texts = pd.Series(paper[4].printed).unstack()
     printed = texts.astype(float)
     rows = {"printed": features(printed["loglik"], printed["rho"]["gaussian"], printed["nu"]["student_t"])}
+    fitted = on_two_cores(lambda name: fit_pairs(1 - pseudo_observations(samples[name])), samples)
     for name, sample in samples.items():
-        fits = fit_pairs(1 - pseudo_observations(sample))
+        fits = fitted[name]
         loglik = pd.Series({key: fit.loglik * size / len(sample) for key, fit in fits.items()}).sort_index()
         params = pd.DataFrame({key: fit.params for key, fit in fits.items()}).T
         rows[name] = features(loglik, params["rho"]["gaussian"], params["nu"]["student_t"]) | {

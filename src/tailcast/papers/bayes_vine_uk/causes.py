@@ -1,6 +1,5 @@
 """What the paper's printed numbers reveal of how they were computed. Those of the backtests are in ``uk_banks``."""
 
-import numpy as np
 import pandas as pd
 
 from tailcast.copulas import VineFit
@@ -10,7 +9,7 @@ from tailcast.papers.bayes_vine_uk.procedure import at_mean, published_var
 from tailcast.papers.causes import cause
 from tailcast.papers.scorecard import Paper
 from tailcast.papers.uk_banks import LEVELS, late_var, loss_days_only
-from tailcast.papers.uk_banks.tables import KEPT
+from tailcast.papers.uk_banks.tables import KEPT, sampler_noise
 
 #: Two chains of 100,000 draws, before any are discarded.
 _ALL_DRAWS = 200_000
@@ -59,7 +58,7 @@ def matrix_order(fit: VineFit, diagonal: tuple[str, ...] = ("STAN", "HSBA", "LLO
     builds_on=(swapped_banks,),
 )
 def error_of_the_mean(draws: pd.DataFrame, count: int = KEPT) -> pd.Series:
-    return draws.std() / np.sqrt(count)
+    return sampler_noise(draws.std(), count)
 
 
 @cause(

@@ -14,7 +14,7 @@ from tailcast.margins.priors import named_prior
 from tailcast.papers.causes import cause
 from tailcast.papers.scorecard import Paper
 from tailcast.papers.uk_banks import LEVELS, dq_on_last_days, loss_days_only, scaled_volatility
-from tailcast.papers.uk_banks.tables import KEPT
+from tailcast.papers.uk_banks.tables import sampler_noise
 
 _Value = TypeVar("_Value")
 
@@ -26,8 +26,7 @@ _Value = TypeVar("_Value")
     tried="The posterior standard deviations themselves.",
 )
 def error_of_the_mean(deviation: float) -> float:
-    """The standard error of a mean of the kept draws, if they were independent."""
-    return deviation / KEPT**0.5
+    return sampler_noise(deviation)
 
 
 @cause(

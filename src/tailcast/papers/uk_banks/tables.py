@@ -1,6 +1,8 @@
 """Verdicts on the other tables that both papers have."""
 
+import math
 from collections.abc import Mapping
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,6 +22,12 @@ TAIL_LABELS = {"gpd_scale": "scale", "n_exceed": "count", "gev_mu": "GEV μ", "g
 TAIL_LABELS |= {"quantile_99": "99%", "quantile_95": "95%"}
 #: The papers' 2,000 kept draws. What they print as a standard error is the posterior's over the root of this.
 KEPT = 2000
+_Spread = TypeVar("_Spread", float, pd.Series)
+
+
+def sampler_noise(deviation: _Spread, count: int = KEPT) -> _Spread:
+    """The standard error of a mean of independent draws. Both papers print it, each with a cause of its own."""
+    return deviation / math.sqrt(count)
 
 
 def moments(series: pd.Series) -> pd.Series:

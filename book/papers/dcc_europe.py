@@ -702,7 +702,7 @@ quote(
     sweden_t=f"{countries['Sweden'].copulas['student_t'].loglik:,.0f}",
     days=len(ours["UK"].loss),
     expected_99=f"{0.01 * len(ours['UK'].loss):.1f}",
-    our_rejections=int((p_values < 0.05).sum(axis=None)),
+    our_rejections=int((p_values < 0.05).to_numpy().sum()),
     our_tests=int(p_values.count().sum()),
     frank_rejected=int(rejected["Frank"]),
     gumbel_rejected=int(rejected["Gumbel"]),
@@ -749,7 +749,7 @@ paper.confirm(
     nans=(len(nans), nans_pass) == (28, 25),
     printed_counts_pass=(sum(printed_passes), len(printed_passes)) == (55, 56),
     too_few_real_exceptions=(real_numbers.idxmax(axis=1) == "expected").all(),
-    real_returns_fail=(real_passes.sum(axis=None), real_passes.size) == (1, 8),
+    real_returns_fail=(real_passes.to_numpy().sum(), real_passes.size) == (1, 8),
     passes_at_99=(p_values.loc[0.99].drop("UK") > 0.02).all(axis=None),
     uk_fails_at_99=(
         p_values.loc[(0.99, "UK"), ["conditional_coverage_p", "dynamic_quantile_p"]]

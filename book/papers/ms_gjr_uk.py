@@ -810,7 +810,7 @@ paper.cause_table()
 # %% tags=["remove-cell"]
 means = pd.DataFrame({k: p.params for k, p in tight.items()})
 deviations = pd.DataFrame({k: p.std_errors for k, p in tight.items()})
-close = ((printed - means).abs() / deviations < 1 / 3).sum(axis=None)
+close = ((printed - means).abs() / deviations < 1 / 3).to_numpy().sum()
 cost = pd.Series(
     {k: single[k].loglik - one.filter(series[k], means[k]).loglik for k in series}
 )
@@ -914,7 +914,7 @@ paper.confirm(
     borrowed_counts_are_exact=[counts(uk.late_var(r), 0.95) for r in borrowed.values()]
     == [[7, 16, 32], [7, 14, 26]],
     dq_is_on_time=np.allclose(dq["our DQ"], dq["printed DQ"], rtol=0.05),
-    none_rejected_at_99=rejections.xs("99%", level=1).loc[list(stated)].sum(axis=None)
+    none_rejected_at_99=rejections.xs("99%", level=1).loc[list(stated)].to_numpy().sum()
     == 0,
     two_regimes_pass_kupiec=rejections.loc[two_regimes, "Kupiec"].sum() == 0,
     reconstruction_is_rejected_once=total["reconstructed"] == 1

@@ -36,7 +36,7 @@ class Vine:
 
     The density is the product, over the edges :math:`(i, j \mid D)`, of the pair densities
     :math:`c_{ij \mid D}(u_{i \mid D}, u_{j \mid D})`, where :math:`u_{i \mid D}` is asset :math:`i`'s distribution
-    function given the assets in :math:`D`. It is estimated tree by tree, through pyvinecopulib. See
+    function given the assets in :math:`D`. It is estimated tree by tree, on pyvinecopulib's families. See
     :doc:`/book/methods/dependence`.
 
     Parameters

@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tailcast._numerics import Array
 from tailcast._numerics.optimise import Optimum, Region, best_of, maximise
@@ -24,7 +25,7 @@ _STARTS = ((0.02, 0.95), (0.005, 0.985), (0.05, 0.8))
 _FEW_ASSETS = 6
 
 
-def on_bound(theta: Array) -> Array:
+def on_bound(theta: Array) -> NDArray[np.bool_]:
     """Whether each parameter is held in place by a bound of its own."""
     low, high = np.array([0, 0, 0, _LOW[3]]), np.array([MAX_PERSISTENCE, MAX_PERSISTENCE, math.inf, _HIGH[3]])
     return np.minimum(theta - low, high - theta) < 1e-7

@@ -105,7 +105,8 @@ def _limits(family: str) -> tuple[Array, Array, Region]:
 def _estimate(data: Array, family: str, rotation: int, start: Array) -> _Candidate:
     if family == "indep":
         return _Candidate(family, rotation, start, 0.0)
-    density, (low, high, region) = log_density(family, turned(*data.T, rotation)), _limits(family)
+    density = log_density(family, turned(data[:, 0], data[:, 1], rotation))
+    low, high, region = _limits(family)
     objective = _with_scores(lambda point: density(*_chart(family, point)), len(start))
     optimum = maximise(objective, _chart(family, start).clip(low, high), region, tolerance=1e-6)
     found = _Candidate(family, rotation, _chart(family, optimum.point.clip(low, high)), optimum.loglik)

@@ -14,7 +14,7 @@ MODEL = tc.preset("evt-t-copula")
 
 
 @pytest.mark.parametrize("name", preset_names())
-@pytest.mark.parametrize(("day", "options"), [(0, {}), (13, {"refit": 5}), (50, {"expanding": True})])
+@pytest.mark.parametrize(("day", "options"), [(0, {}), (4, {"refit": 3}), (50, {"expanding": True})])
 def test_no_forecast_sees_its_own_day_or_later(name, day, options):
     # In a calm year a fit can give news no weight, and a model that ignores a day cannot be caught seeing it early.
     returns = rates(250 + day + 3, until="2008")

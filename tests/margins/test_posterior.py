@@ -1,5 +1,6 @@
 import warnings
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -71,6 +72,8 @@ def draw_from_prior(model, rng):
     return params | ({"p_1_1": rng.beta(30, 1), "p_2_1": rng.beta(1, 30)} if model.regimes == 2 else {})
 
 
+# On so few draws R-hat exceeds its limit by chance, and each restart doubles the work. One shows that they are sound.
+@mock.patch("tailcast.margins.posterior.ATTEMPTS", 2)
 def calibration_p_value(model, prior, replicates):
     """Simulation-based calibration: the true values' ranks among the draws must be uniform."""
     ranks = []

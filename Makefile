@@ -73,5 +73,5 @@ $(FLOORS)/.installed: pyproject.toml tests/floors.py
 	$(PYTHON) -c 'import sys; sys.exit("the floors need Python 3.11 or 3.12; set PYTHON" if sys.version_info[:2] not in [(3, 11), (3, 12)] else 0)'
 	$(PYTHON) -m venv $(FLOORS)
 	$(PYTHON) tests/floors.py > $(FLOORS)/constraints.txt
-	$(FLOORS)/bin/python -m pip install --quiet --no-compile --constraint $(FLOORS)/constraints.txt --editable '.[book,test]'
+	$(FLOORS)/bin/python -m pip install --quiet --constraint $(FLOORS)/constraints.txt --editable '.[book,test]'
 	touch $@

@@ -51,7 +51,8 @@ def test_the_citation_names_this_version():
 
 
 def test_where_a_browser_is_required_only_its_tests_may_not_skip(tmp_path):
-    shutil.copy(ROOT / "tests" / "conftest.py", tmp_path)
+    for path in ("tests/conftest.py", "book/_ext/chromium.py"):
+        shutil.copy(ROOT / path, tmp_path)
     (tmp_path / "test_skips.py").write_text(
         "import pytest\n"
         "@pytest.fixture\n"

@@ -9,7 +9,7 @@ from tailcast._numerics.noise import Noise
 from tailcast.copulas import Dcc, Gaussian, Student, pseudo_observations
 
 RMGARCH, STAGE_ONE = reference("rmgarch.json"), reference("dcc_margins.csv")
-Z, LOG_SIGMA = STAGE_ONE.filter(like="z."), np.log(STAGE_ONE.filter(like="sigma.")).sum(axis=None)
+Z, LOG_SIGMA = STAGE_ONE.filter(like="z."), np.log(STAGE_ONE.filter(like="sigma.")).to_numpy().sum()
 NAMES = {"[Joint]dcca1": "a", "[Joint]dccb1": "b", "[Joint]dccg1": "g", "[Joint]mshape": "nu"}
 
 

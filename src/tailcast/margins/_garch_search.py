@@ -59,7 +59,7 @@ class GarchOptimum(Optimum):
 
     def is_just_above(self, other: Optimum) -> bool:
         gap = other.point - self.point
-        return (
+        return bool(
             self.converged and 0 <= self.loglik - other.loglik < _SAME_PEAK and gap @ self.curvature @ gap < _SAME_PEAK
         )
 

@@ -14,11 +14,15 @@
 # baselines, which see only the portfolio's own return. {doc}`../methods/pipeline` describes every model, and
 # {doc}`../methods/backtesting` every score and test.
 #
+# Six portfolios at one day are too few to tell a model that is no better from one whose gain we cannot see. So read
+# this chapter as a contest on the papers' own markets. {doc}`large_study` repeats it on over a hundred portfolios, at
+# one day and at ten, and ends with our advice on which model to use.
+#
 # ## What we find
 #
-# - **A simple baseline is about as good as any of them.** By our main score, which judges Value-at-Risk (VaR) and
-#   expected shortfall (ES) together, no paper's model is significantly better than filtered historical simulation,
-#   `fhs`, on any portfolio. By the scores of VaR alone there are {glue:text}`wins` such wins in
+# - **Here, none of them is clearly better than a simple baseline.** By our main score, which judges
+#   Value-at-Risk (VaR) and expected shortfall (ES) together, no paper's model is significantly better than filtered
+#   historical simulation, `fhs`, on any portfolio. By the scores of VaR alone there are {glue:text}`wins` such wins in
 #   {glue:text}`contests` comparisons.
 # - **Volatility is what matters.** Plain historical simulation, which ignores it, is far behind everywhere.
 # - **The two Bayesian models cost the most**, and on average score no better.
@@ -36,8 +40,8 @@ from tailcast.study import design, tables
 # %% [markdown]
 # ## The study
 #
-# Each day is forecast from the 1,000 before it, from 2007 or as soon as the data allow. `make study` reruns it all in
-# about 40 minutes on two cores, and stores the summaries that this page reads in `data/study/`.
+# Each day is forecast from the 1,000 before it, from 2007 or as soon as the data allow. The command
+# `make study PARTS="head_to_head variants"` reruns it, and stores the summaries that this page reads in `data/study/`.
 
 # %% tags=["remove-input"]
 study = tables.stored("head_to_head")
@@ -67,7 +71,8 @@ tables.score_table(whole)
 #
 # The quantile score judges a VaR alone. The next table has its mean over the six portfolios at two levels, and the mean
 # Basel II capital, all relative to `fhs`. "In set" counts the portfolios on which a model is in the confidence set. The
-# last column is the computing time for one day's forecast.
+# last column is the computing time for one day's forecast, with the version of the source that is named above. It
+# serves to compare the models; {doc}`../reference/performance` has the package's present speed.
 
 # %% tags=["remove-input"]
 formats = {"CPU ms a day": ".1f"}
@@ -188,7 +193,7 @@ tables.score_table(later)
 # %% [markdown]
 # The ensemble has the lowest mean score, and is in the confidence set on all six portfolios. It is ahead of `fhs` on
 # {glue:text}`ahead` of them, but significantly only on the euro rates. So do not expect it to be much
-# better. Here are its tests on the same days:
+# better on any one portfolio. Here are its tests on the same days:
 
 # %% tags=["remove-input"]
 later_rejections = tables.all_rejections(later)
@@ -205,9 +210,16 @@ table(later_rejections)
 # The ensemble and `fhs` are each rejected about as often as a true model would be, and only one of the 108 tests of the
 # ensemble's VaR rejects it. But the test of the exceedance residuals rejects its ES in {glue:text}`es_rejections` of 18
 # cases, which is more often than that of `fhs`. One of its four members is `ewma`, whose ES is far too low.
+#
+# In {doc}`the large study <large_study>` this ensemble met {glue:text}`challengers` challengers, under a rule that was
+# fixed in advance. Each scored better on the days before 2012, but none by enough to rule out luck, so it is still the
+# default.
 
 # %% tags=["remove-cell"]
 quote(ahead=int((tables.gaps(later).loc["ensemble"] < 0).sum()))
+challengers = tables.stored("choice").query("candidate != 'old ensemble'")
+quote(challengers=len(challengers))
+assert (challengers["gap"] < 0).all() and (challengers["high"] > 0).all()
 # The prose above must fail with the numbers, if the study is rerun and says otherwise.
 assert tables.gaps(later).mean(axis=1).idxmin() == "ensemble"
 assert (tables.wide(later, "mcs_p").loc["ensemble"] > 0.1).all()

@@ -51,7 +51,7 @@ show(figure, "Two years of the S&P 500, and five years of the pound.")
 #
 # ## The posterior distribution
 #
-# <!-- slide: The posterior is the likelihood times the prior
+# <!-- slide: The posterior is proportional to likelihood times prior
 # - Maximum likelihood gives ...
 # - A Bayesian describes ...
 # - Before seeing ...
@@ -555,7 +555,7 @@ quote(low=f"{low:.1f}%", high=f"{high:.1f}%")
 # - We start each ...
 # -->
 #
-# <!-- slide: The pound was turbulent in 2015 and 2016
+# <!-- slide: The filter finds a turbulent regime, and BIC doubts it
 # figure: The pound's two
 # beside
 # - the smoothed probability [] uses the whole sample [, and] must never enter ...

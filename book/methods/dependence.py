@@ -612,7 +612,7 @@ assert np.allclose([one.taildep.diagonal() for one in pairs.values()], tails)
 # - On each edge ...
 # -->
 #
-# <!-- slide: BIC puts the S&P 500 at the root
+# <!-- slide: The S&P 500 is the root, and BIC picks the families
 # figure: The C-vine that BIC
 # -->
 #
@@ -667,7 +667,7 @@ quote(bic_gain=f"{t_copula.bic - vine.bic:.0f}")
 # <!-- slide: Could the vine's lead be luck?
 # - the advantage of model ... day $t$ [is]
 # equation: m_t = \log
-# - Vuong (1989) tests ... zero [.] With $\bar m$ ... deviation, [a standard normal statistic is]
+# - Vuong (1989) tests ... zero [.] With $\bar m$ ... deviation, [a mean of zero gives the standard normal statistic]
 # equation: dependence-vuong
 # - Clarke (2007) tests ... half.
 # -->
@@ -676,6 +676,7 @@ quote(bic_gain=f"{t_copula.bic - vine.bic:.0f}")
 # figure: added up day by day
 # - Vuong's statistic ...
 # - the vine wins on only ...
+# - The vine gains ...
 # -->
 #
 # <!-- slide: Judge a selected model on fresh data

@@ -132,7 +132,7 @@ show(figure, "The S&P 500 from 1999 to 2018, cut into periods of ten days.")
 # > [The rule's variance] is too little ...
 # -->
 #
-# <!-- slide: The rule is too low in a calm, too high in a storm
+# <!-- slide: The rule's variance is too low in a calm, too high in a storm
 # figure: divided by the square root
 # - Over ten days ... stormy one.
 # -->
@@ -289,12 +289,12 @@ quote(outcome=f"{outcome:.1%}", in_spread=f"{in_spread:.0%}", in_var=f"{in_var:.
 # - Leverage makes ...
 # -->
 #
-# <!-- slide: The rule is worst when markets look safest
+# <!-- slide: Each error has its cause, and no constant cures them
 # - [Heavy tails: a] sum of independent ... one day is
 # - [Changing volatility:] some paths turn stormy ... heavy tail
 # - [Leverage:] only falls raise [] volatility, so ...
 # - no other constant ... remove [the errors]
-# > [At 99%,] from a calm day with leverage ...
+# > The worst at 99% comes ...
 # -->
 #
 # To separate the causes, we switch them on one at a time in models whose truth we know. The table divides the rule's
@@ -667,7 +667,7 @@ table(both.rename_axis("days"), ".1%")
 # near = [1.008, 0.972, 0.92]
 # within = [0.015, 0.017, 0.03]
 # mistake = "np.ones(3)"
-# hint = "`rule_over_truth` takes the parameters in the order ω, α, γ, β."
+# hint = "Simulate the true VaR, and put it in the denominator. The text's functions take ω, α, γ, β in that order."
 
 # %% [markdown]
 # ```{solution-start} horizons-ewma
@@ -696,6 +696,7 @@ table(pd.Series(ewma, ratios.columns, name="rule over truth"), ".2f")
 # ```
 
 # %% [raw] tags=["starter"]
+# # Use `returns` from 2003 on, and their sample autocorrelations in your formula.
 # variance_ratio = ...
 
 # %% [raw] tags=["check"]

@@ -638,7 +638,7 @@ assert np.ptp(monday) > 10 * forecast.errors.loc[0.99, "var_error"]
 #
 # ## Testing the forecasts
 #
-# <!-- slide: No test rejects our model
+# <!-- slide: Over all twelve years, no test rejects our model
 # table: Kupiec
 # beside
 # - The table gives [] p-values ...
@@ -749,7 +749,7 @@ assert (run.status != "ok").mean() < 0.01
 # -->
 #
 # <!-- slide: A failure that is well tested is a good project
-# - It is tempting now ...
+# - It is tempting now to try [a volatility over] 10 days ...
 # - each try would use ...
 # > Tune on early years ...
 # -->

@@ -88,7 +88,7 @@ quote(beyond_normal=int(np.sum(losses > normal.ppf(0.9999))))
 # > In both cases ... out
 # -->
 #
-# <!-- slide: Only one limit is possible, and its shape is $\xi$
+# <!-- slide: Only one family of limits is possible, with the shape $\xi$
 # - the generalised extreme value (GEV) distribution [is]
 # equation: tails-gev
 # table: Fréchet

@@ -96,7 +96,7 @@ show(figure, "The S&P 500, and a band of two standard deviations from the VIX.")
 # - J.P. Morgan's ...
 # -->
 #
-# <!-- slide: EWMA is quick, but never calms down
+# <!-- slide: EWMA is quick, but expects no return to calm
 # code: def ewma_volatility
 # - EWMA reacts ...
 # - the variance expected for ...
@@ -136,7 +136,7 @@ assert np.allclose(r / ewma, Ewma().fit(r).innovations)
 #
 # ## GARCH and GJR
 #
-# <!-- slide: GARCH adds a normal level, and GJR adds leverage
+# <!-- slide: GARCH adds a long-run level, and GJR adds leverage
 # - To pull the variance ...
 # equation: volatility-gjr
 # - The indicator ...

@@ -17,6 +17,8 @@ from decks.marks import StaleMark
 __all__ = ["StaleMark", "build"]
 
 HERE = Path(__file__).parent
+# A browser may break a line after any formula, and so begin the next with a full stop.
+_PUNCTUATED_MATHS = re.compile(r'<span class="math[^>]*>[^<]*</span>[.,:;?)]+')
 
 
 def build(folder, site=site_pages.SITE):
@@ -36,6 +38,7 @@ def build(folder, site=site_pages.SITE):
             lecture=lecture.make(page, marks.read(chapter)),
             package=metadata("tailcast"),
         )
+        html = _PUNCTUATED_MATHS.sub(r'<span class="unbroken">\g<0></span>', html)
         # Only those that are shown: the page also has the figures of the solutions.
         for shown in re.findall(r'<img [^>]*src="([^"]+)"', html):
             shutil.copyfile(images[shown], folder / shown)

@@ -275,7 +275,7 @@ with panels(height=2.5) as (figure, (ax,)):
     ax.plot(days, truth, "k--", label="truth")
     ax.set(xlabel="days since the jump", ylabel="correlation", xlim=(-100, 200))
     ax.legend(loc="upper left")
-show(figure, "Forty simulated histories, filtered with the parameters found above.")
+show(figure, "Forty simulated histories, filtered with the fitted parameters.")
 
 # %% tags=["remove-cell"]
 halfway = int(np.argmax(typical[250:] > 0.4))

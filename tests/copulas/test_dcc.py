@@ -40,8 +40,9 @@ def test_two_stage_fit_agrees_with_rmgarch(model):
     assert fit.forecast().var[0.99] == pytest.approx(spread * stats.t.ppf(0.99, fit.dcc.params["nu"]) - drift, rel=0.03)
 
 
-def slow_correlations(x, a, b, g):
-    mean, negative_mean = np.cov(x.T), np.cov(np.minimum(x, 0).T)
+def slow_correlations(x, a, b, g, sample=None):
+    sample = x if sample is None else sample
+    mean, negative_mean = np.cov(sample.T), np.cov(np.minimum(sample, 0).T)
     q, last = mean, np.zeros(x.shape[1])
     for row in x:
         fall = np.minimum(last, 0)
@@ -84,3 +85,27 @@ def test_simulated_correlations_decay_as_forecast():
 def test_constant_correlation_gives_no_dynamics():
     fit = Dcc("normal").fit(Gaussian.at(0.5, dim=3).sample(2000, seed=1))
     assert not fit.notes and fit.correlations.std().max() < 0.02
+
+
+def test_each_simulated_path_follows_the_recursion():
+    a, b, g = 0.05, 0.85, 0.06
+    z = Z[:200].to_numpy()
+    fit = Dcc("normal", asymmetric=True).filter_residuals(z, {"a": a, "b": b, "g": g})
+    upper = np.triu_indices(z.shape[1], 1)
+    np.testing.assert_allclose(fit.correlations, [r[upper] for r in slow_correlations(z, a, b, g)], atol=1e-12)
+    # More paths than the kernel takes at once, and not a multiple of that.
+    draws = np.random.default_rng(1).normal(size=(z.shape[1], 3, 131))
+    simulated = fit._correlate(draws)
+    for path in (0, 127, 130):
+        x = np.vstack([z, simulated[:, :, path].T])
+        correlations = list(slow_correlations(x, a, b, g, sample=z))[len(z) :]
+        for day, correlation in enumerate(correlations):
+            np.testing.assert_allclose(x[len(z) + day], np.linalg.cholesky(correlation) @ draws[:, day, path])
+
+
+def test_a_search_that_falls_to_no_persistence_starts_again():
+    returns = tc.datasets.load("ecb_rates").loc["1999-05-20":"2000-05-10", ["JPY", "CHF", "GBP"]]
+    z, spec = returns.apply(lambda series: tc.margins.Ewma().fit(series).innovations), Dcc("normal", asymmetric=True)
+    near_the_peak = spec.filter_residuals(z, {"a": 0.01, "b": 0.9, "g": 0.02})
+    assert near_the_peak.loglik > spec.filter_residuals(z, {"a": 0, "b": 0, "g": 0}).loglik + 0.5
+    assert spec.fit_residuals(z).loglik >= near_the_peak.loglik

@@ -190,3 +190,11 @@ def test_a_search_along_the_arma_ridge_ends_at_a_peak_and_no_start_is_dropped_th
             assert all(search.climb(y, optimum.point).loglik < optimum.loglik + 0.01 for optimum in optima)
             best = search.run(y, None)
             assert all(best.loglik > optimum.loglik - 1e-4 or optimum.has_unit_root for optimum in optima)
+
+
+def test_no_start_is_dropped_beside_a_peak_with_no_arch_weight():
+    series = tc.datasets.load("ecb_rates").loc["1999-02-24":"1999-07-14", "JPY"].to_numpy()
+    search, y = Garch()._search, series / series.std()
+    peaks = [search.climb(y, start).loglik for start in search.starts(y)]
+    assert max(peaks) > peaks[0] + 0.1
+    assert search.run(y, None).loglik == pytest.approx(max(peaks), abs=1e-4)

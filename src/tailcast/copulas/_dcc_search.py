@@ -38,13 +38,13 @@ def estimate(likelihood: DccLikelihood, free: list[int], start: Optimum | None) 
     except np.linalg.LinAlgError as error:
         raise FitError("the assets are collinear, so their correlation matrix is singular") from error
     search, optima = _Search(likelihood, free, weight), []
-    if start is not None and start.point[0] > 1e-4:
+    if start is not None and search.reaction(start) > 1e-4:
         optima.append(search.climb(start.point, start.curvature))
     if not any(optimum.converged for optimum in optima):
         for point in search.starts():
             optima.append(search.climb(point))
             # With a at 0 the likelihood is flat in b, and a search can stall there beside a peak.
-            if optima[-1].point[0] > 1e-7:
+            if search.reaction(optima[-1]) > 1e-7:
                 break
     optimum = best_of(optima)
     if not math.isfinite(optimum.loglik):
@@ -63,12 +63,17 @@ class _Search:
         """The parameters at a point, and in each row their derivatives by one coordinate."""
         full = np.zeros(4)
         full[self.free] = point
-        of_a, log_gap, of_g, inverse_nu = full.tolist()
+        # Rounding can leave a point just outside its bounds.
+        of_a, log_gap, of_g, inverse_nu = np.maximum(full, [0, -math.inf, 0, 0]).tolist()
         shares, gap = np.array([of_a, max(1 - of_a - of_g, 0), of_g / self.weight, 0]), math.exp(log_gap)
         theta, held = (1 - gap) * shares, 1 - gap
         theta[3] = inverse_nu
         slopes = np.array([[held, -held, 0, 0], -gap * shares, [0, -held, held / self.weight, 0], [0, 0, 0, 1]])
         return theta, slopes[self.free]
+
+    def reaction(self, optimum: Optimum) -> float:
+        """``a`` itself. Its share says nothing where persistence is 0."""
+        return float(self.chart(optimum.point)[0][0])
 
     def starts(self) -> list[Array]:
         """The likeliest first."""

@@ -58,10 +58,11 @@ class GarchOptimum(Optimum):
         return bool(max(abs(self.theta[AR]), abs(self.theta[MA])) > _HIGH[AR] - 1e-6)
 
     def is_just_above(self, other: Optimum) -> bool:
+        # With no ARCH weight the likelihood is nearly flat in beta1, so that other peaks seem near.
+        if not self.converged or self.theta[ALPHA] + abs(self.theta[GAMMA]) < 1e-7:
+            return False
         gap = other.point - self.point
-        return bool(
-            self.converged and 0 <= self.loglik - other.loglik < _SAME_PEAK and gap @ self.curvature @ gap < _SAME_PEAK
-        )
+        return bool(0 <= self.loglik - other.loglik < _SAME_PEAK and gap @ self.curvature @ gap < _SAME_PEAK)
 
 
 class Search:

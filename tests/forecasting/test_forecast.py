@@ -90,3 +90,28 @@ def test_bad_returns_are_named(returns, message):
 def test_bad_questions_are_named(options, message):
     with pytest.raises(tc.InputError, match=message):
         tc.CopulaModel().fit(rates()).forecast(**options)
+
+
+class SinglePrecisionTails(tc.margins.StudentT):
+    """Its probability is exactly 1 above two standard deviations, or ``beyond`` if a subclass says so."""
+
+    notes, beyond = (), 1.0
+
+    def fit(self, residuals):
+        return self
+
+    def cdf(self, z):
+        return np.where(z > 2, self.beyond, super().cdf(z)).astype(np.float32)
+
+
+def test_a_users_probabilities_of_1_in_single_precision_are_clipped():
+    fit = tc.CopulaModel(tails=SinglePrecisionTails(5)).fit(rates())
+    assert fit.uniforms.max(axis=None) < 1 and np.isfinite(fit.copula.loglik)
+
+
+def test_a_users_missing_probability_is_refused_with_its_date():
+    class Holed(SinglePrecisionTails):
+        beyond = np.nan
+
+    with pytest.raises(tc.InputError, match=r"column USD holds a missing value at 201\d-\d\d-\d\d"):
+        tc.CopulaModel(tails=Holed(5)).fit(rates())

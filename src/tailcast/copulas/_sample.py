@@ -61,7 +61,9 @@ class Sample:
     def _refuse_degenerate(self, products: Array) -> None:
         sizes = np.sqrt(products.diagonal())
         if not np.isfinite(sizes).all():
-            raise InputError(f"column {self.names[int(np.isfinite(sizes).argmin())]} holds a missing value")
+            column, row = np.argwhere(np.isnan(self.u))[0]
+            place = day_name(row if self.index is None else self.index[row])
+            raise InputError(f"column {self.names[column]} holds a missing value at {place}")
         if sizes.min() < 1e-12:
             raise InputError(f"column {self.names[int(sizes.argmin())]} is constant")
         likeness = np.abs(products / sizes / sizes[:, None] - np.eye(len(sizes)))

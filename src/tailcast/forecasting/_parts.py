@@ -47,7 +47,8 @@ class Asset:
     def uniforms(self) -> Array:
         """The innovations' probability transforms, clipped away from 0 and 1."""
         u = self.law.cdf(self.margin.innovations)
-        return u if isinstance(self.law, SemiParametricFit) else clip_unit(u)
+        # In single precision, which a user's distribution may give, the upper clip would round to 1.
+        return u if isinstance(self.law, SemiParametricFit) else clip_unit(np.asarray(u, dtype=float))
 
 
 def update_assets(

@@ -4,7 +4,7 @@ from scipy import special, stats
 
 from tailcast._numerics import sobol
 from tailcast._numerics.noise import Noise
-from tailcast._numerics.student import chi2_from_normal, normal_from_t, normal_scores, t_cdf, t_from_normal
+from tailcast._numerics.student import chi2_from_normal, normal_scores, t_cdf, t_from_normal
 
 SCORES = np.linspace(-7.03, 7.03, 1000)
 
@@ -14,7 +14,6 @@ def test_series_meet_their_stated_error(nu):
     tail = special.ndtr(-np.abs(SCORES))
     exact = np.sign(SCORES) * stats.t.isf(tail, nu)
     np.testing.assert_allclose(t_from_normal(SCORES, nu), exact, rtol=1e-9)
-    np.testing.assert_allclose(normal_from_t(exact, nu), SCORES, rtol=1e-9)
     np.testing.assert_allclose(t_cdf(exact, nu), special.ndtr(SCORES), rtol=1e-9)
     chi2 = np.where(SCORES < 0, stats.chi2.ppf(tail, nu), stats.chi2.isf(tail, nu))
     np.testing.assert_allclose(chi2_from_normal(SCORES, nu), chi2, rtol=2e-9)

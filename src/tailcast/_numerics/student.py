@@ -68,7 +68,6 @@ def _t_tails(nu: Any) -> Array:
 
 
 _y_over_score = _Series(lambda nu: np.sqrt(nu * np.log1p(special.stdtrit(nu, _TAILS) ** 2 / nu)) / _SCORES)
-_score_over_y = _Series(lambda nu: -special.ndtri(_t_tails(nu)) / _SCORES)
 _log_tail_over_bell = _Series(lambda nu: np.log(_t_tails(nu)) + _SCORES**2 / 2)
 #: A tail probability ``p`` has the depth ``-2 log(2 p)``, and this is a series in the root of that.
 _SCORE_OVER_DEPTH = _TO_POWERS @ (_FIT @ (-special.ndtri(np.exp(-(_SCORES**2) / 2) / 2) / _SCORES**2))
@@ -124,13 +123,6 @@ def _fill_chi2(low: Array, high: Array, scores: Array, nu: float, chi2: Array) -
 
 
 @kernel
-def _fill_scores_of_t(coefficients: Array, x: Array, nu: float, scores: Array) -> None:
-    for i in range(len(x)):
-        y = _y_at(x[i], nu)
-        scores[i] = math.copysign(y * _series_at(coefficients, y), x[i])
-
-
-@kernel
 def _fill_normal_scores(coefficients: Array, u: Array, scores: Array) -> None:
     for i in range(len(u)):
         scores[i] = abs(2 * log(2 * (u[i] if u[i] < 0.5 else 1 - u[i])))
@@ -155,13 +147,6 @@ def t_with_log_kernel(scores: Array, nu: float) -> tuple[Array, Array]:
 def t_from_normal(scores: Array, nu: float) -> Array:
     """The t quantiles at these normal scores."""
     return t_with_log_kernel(scores, nu)[0]
-
-
-def normal_from_t(x: Array, nu: float) -> Array:
-    """The normal scores of these t values."""
-    scores = np.empty(np.shape(x))
-    _fill_scores_of_t(_score_over_y(nu), flat(x), float(nu), scores.ravel())
-    return scores
 
 
 def t_cdf(x: Array, nu: float) -> Array:

@@ -1,4 +1,8 @@
-"""Vine copulas, through pyvinecopulib."""
+"""Vine copulas.
+
+pyvinecopulib holds a fitted vine, selects an R-vine, and gives densities and their curvature for inference. The
+selection of C- and D-vines, every refit and every simulation are ours.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field

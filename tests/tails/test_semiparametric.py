@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -60,3 +62,13 @@ def test_bad_input():
         SemiParametric(10)
     with pytest.raises(FitError, match="thresholds coincide"):
         SemiParametric().fit(np.append(np.zeros(500), Z[:20]))
+
+
+@pytest.mark.parametrize("shape", [0, 0.4])
+def test_a_tail_can_be_replaced(shape):
+    z = np.random.default_rng(1).standard_t(5, 1000)
+    fit = SemiParametric().fit(z)
+    assert np.allclose(np.sort(fit.lower.excesses), np.sort(-z[z < -fit.lower.threshold] - fit.lower.threshold))
+    changed = replace(fit, lower=replace(fit.lower, shape=shape))
+    expected = -stats.genpareto.isf(0.001 / fit.lower.fraction, shape, fit.lower.threshold, fit.lower.scale)
+    assert changed.ppf([0.001, 0.999]) == pytest.approx([expected, float(fit.ppf(0.999))])

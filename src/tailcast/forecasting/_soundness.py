@@ -44,7 +44,7 @@ def fault_of_series(plain: StandIn) -> str | None:
 
 
 def has_no_variance(law: Law) -> bool:
-    return isinstance(law, SemiParametricFit) and max(law._shapes) >= MOST_SHAPE
+    return isinstance(law, SemiParametricFit) and max(law.lower.shape, law.upper.shape) >= MOST_SHAPE
 
 
 def fault_of_fit(fit: MarginFit, law: Law, plain: StandIn) -> str | None:

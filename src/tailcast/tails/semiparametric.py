@@ -1,7 +1,6 @@
 """The semi-parametric distribution: a GPD in each tail and a Gaussian-kernel estimate between them."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from tailcast.errors import FitError, InputError
 from tailcast.tails._semiparametric_kernels import (
     BINS,
     INTERVALS,
+    LEAST_SHAPE,
     MOST_CELLS,
     Guide,
     fill_cdf,
@@ -83,7 +83,10 @@ class SemiParametric:
         if not fill_fit(z, quartile_range, tails, np.empty(max(len(z), MOST_CELLS)), centre, guide):
             check_exceedances(int(np.count_nonzero(z < low)), len(z), -low)
             check_exceedances(int(np.count_nonzero(z > high)), len(z), high)
-        return SemiParametricFit(z, tails, centre, guide)
+        (_, low_shape, low_scale, low_share), (_, high_shape, high_scale, high_share) = tails.tolist()
+        lower = gpd_at(-low, low_shape, low_scale, low - z[: round(low_share * len(z))], len(z))
+        upper = gpd_at(high, high_shape, high_scale, z[-round(high_share * len(z)) :] - high, len(z))
+        return SemiParametricFit(lower, upper, centre, guide)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,40 +114,24 @@ class SemiParametricFit:
     array([0.009, 0.499, 0.99 ])
     """
 
-    _ordered: Array = field(repr=False)
-    _tails: Array = field(repr=False)
+    lower: GpdFit
+    upper: GpdFit
     _centre: Array = field(repr=False)
     _guide: Guide = field(repr=False)
+    _tails: Array = field(init=False, repr=False)
 
-    def __repr__(self) -> str:
-        return f"SemiParametricFit(lower={self.lower!r}, upper={self.upper!r})"
-
-    @cached_property
-    def lower(self) -> GpdFit:
-        """The lower tail, fitted to the negated residuals."""
-        return self._gpd(0, -self._ordered)
-
-    @cached_property
-    def upper(self) -> GpdFit:
-        """The upper tail."""
-        return self._gpd(1, self._ordered)
+    def __post_init__(self) -> None:
+        rows = [(fit.threshold, fit.shape or LEAST_SHAPE, fit.scale, fit.fraction) for fit in (self.lower, self.upper)]
+        object.__setattr__(self, "_tails", np.array(rows, dtype=float))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Names a tail that has no mean, or no interior estimate."""
         return tuple(
-            f"{side} GPD shape is 1 or more" if shape > -1 else f"{side} GPD shape at its bound"
-            for side, shape in zip(("lower", "upper"), self._shapes, strict=True)
-            if not -1 < shape < 1
+            f"{side} GPD shape is 1 or more" if fit.converged else f"{side} GPD shape at its bound"
+            for side, fit in (("lower", self.lower), ("upper", self.upper))
+            if not -1 < fit.shape < 1
         )
-
-    @property
-    def _shapes(self) -> tuple[float, float]:
-        return self._tails.item(0, 1), self._tails.item(1, 1)
-
-    def _gpd(self, side: int, losses: Array) -> GpdFit:
-        threshold, shape, scale, _ = self._tails[side].tolist()
-        return gpd_at(threshold, shape, scale, losses[losses > threshold] - threshold, len(losses))
 
     def cdf(self, z: Any) -> Array:
         """The distribution function, clipped away from 0 and 1.

@@ -12,6 +12,7 @@ from tailcast.study.large import design, inference, portfolios, summary, tasks
 from tailcast.study.large.forecasts import Forecasts
 from tailcast.study.large.run import Study
 from tailcast.study.large.tasks import Store, Task
+from tailcast.study.tables import stored
 
 GROUPS = tc.datasets.info(design.DATASET).groups
 BASKETS = portfolios.draw(GROUPS, design.SEED)
@@ -193,3 +194,13 @@ def test_intervals_cover_when_portfolios_share_their_days_and_find_the_detectabl
     means = scores.mean(axis=1)
     as_trials = np.abs(means.mean(axis=-1)) < 2.09 * means.std(axis=-1, ddof=1) / np.sqrt(20)
     assert as_trials.mean() < 0.5
+
+
+def test_the_stored_study_is_of_this_design():
+    pd.testing.assert_frame_equal(
+        stored("large_portfolios").set_index("portfolio").iloc[:, :5], portfolios.describe(BASKETS), check_dtype=False
+    )
+    rows = stored("large_gaps").query("view == 'main'")
+    for family, comparisons in design.FAMILIES.items():
+        assert set(rows.loc[rows["family"] == family, "comparison"]) == set(comparisons)
+    assert set(stored("large_costs")["model"]) > set(MODELS)

@@ -33,7 +33,9 @@ _LOCK = ".tailcast.lock"
 
 def fingerprint(returns: pd.DataFrame) -> str:
     """A checksum of the assets, dates and values."""
-    labels = json.dumps([list(returns.columns), [day_name(day) for day in returns.index]])
+    index = returns.index
+    days = index.strftime("%Y-%m-%d") if isinstance(index, pd.DatetimeIndex) else map(day_name, index)
+    labels = json.dumps([list(returns.columns), list(days)])
     return hashlib.sha256(labels.encode() + np.ascontiguousarray(returns, dtype="<f8").tobytes()).hexdigest()
 
 

@@ -1,4 +1,4 @@
-"""What the large study runs, and how it is judged. All of it was fixed before the first result.
+"""What the large study runs, and how it is judged. All but ``RUNNER_UP`` was fixed before the first result.
 
 :mod:`.portfolios` draws the portfolios, :mod:`.inference` gives the intervals, and :mod:`tailcast.study.choice`
 states the rule by which the early days choose the default model.
@@ -29,7 +29,7 @@ class Settings:
     seed: int = SEED
 
 
-#: Daily estimates of every model would take a day. So most share this interval, and are compared with `fhs` at it.
+#: Daily estimates of every model would take too long. So most share this interval, and are compared with `fhs` at it.
 INTERVAL = 50
 FHS, SLOW_FHS, SQUARE_ROOT, SLOW_EVT = "fhs", "fhs, 50 days", "fhs, square root", "evt-t-copula, 50 days"
 #: They run as they ship, with the intervals that their users get.
@@ -109,7 +109,9 @@ FAMILIES: dict[str, dict[str, tuple[str, str]]] = {
 JUDGEMENT = {rival: ("ensemble", rival) for rival in (FHS, SQUARE_ROOT, "old ensemble")}
 #: Added after the choice, and before any later day was scored: how the best of the candidates that failed went on.
 RUNNER_UP = {
-    f"{model} against {rival}": (model, rival) for model in ("runner-up", "shared") for rival in (FHS, "ensemble")
+    f"{model} against {rival}": (model, rival)
+    for model in ("runner-up", "shared")
+    for rival in (FHS, SQUARE_ROOT, "ensemble")
 }
 #: Comparisons whose name begins so leave out the single assets, which have no copula.
 NEEDS_TWO_ASSETS = "dependence"

@@ -27,13 +27,13 @@ def gaps(family: str, *views: str) -> pd.DataFrame:
     return rows.set_index(["comparison", "group", "horizon", "level"]).sort_index()
 
 
-def intervals(rows: pd.DataFrame, labels: Mapping[str, str], axis: str, *, across: str = "comparison") -> Figure:
-    """A line for each of the ``labels``, which name values of ``across``: thick for its own interval, thin for the joint."""
+def intervals(rows: pd.DataFrame, labels: Mapping[str, str], axis: str) -> Figure:
+    """A line for each comparison in ``labels``: thick for its own interval, and thin for the joint one."""
     with panels(1, 2, height=1.2 + 0.36 * len(labels), sharey=True) as (figure, axes):
         for ax, (horizon, title) in zip(axes, _HORIZONS.items(), strict=True):
             ax.axvline(0, color=MUTED, linewidth=0.8)
             for level, colour, shift in zip(design.LEVELS, COLOURS, (-0.16, 0.16), strict=False):
-                cells = rows.xs((horizon, level), level=["horizon", "level"]).reset_index().set_index(across)
+                cells = rows.xs((horizon, level), level=["horizon", "level"]).droplevel("group")
                 cells, heights = cells.reindex(list(labels)), np.arange(len(labels)) + shift
                 ax.hlines(heights, cells["joint_low"], cells["joint_high"], colour, linewidth=0.8)
                 ax.hlines(heights, cells["low"], cells["high"], colour, linewidth=2.6)

@@ -26,11 +26,10 @@ def resampled_means(series: Any, horizon: int = 1, samples: int = SAMPLES, seed:
     rows, (whole, rest) = len(values), divmod(len(values), length)
     starts = np.random.default_rng(seed).integers(rows, size=(samples, whole + 1))
     sums = np.cumsum(np.concatenate([np.zeros_like(values[:1]), values, values[:length]]), axis=0)
-    lengths = [length] * whole + [rest]
-    totals = np.zeros((samples, values.shape[1]))
-    for start, size in zip(starts.T, lengths, strict=True):
-        totals += sums[start + size] - sums[start]
-    return totals / rows
+    # How often each sample draws the whole block that begins on each row. A last, shorter block fills it up.
+    cells = (rows * np.arange(samples)[:, None] + starts[:, :whole]).ravel()
+    counts, last = np.bincount(cells, minlength=samples * rows).reshape(samples, rows), starts[:, whole]
+    return (counts @ (sums[length:-1] - sums[:rows]) + sums[last + rest] - sums[last]) / rows
 
 
 def estimate(series: Any, horizon: int = 1, confidence: float = 0.95, samples: int = SAMPLES) -> pd.DataFrame:

@@ -24,30 +24,27 @@ def ranking(study: Study) -> pd.DataFrame:
 
 def tables(study: Study) -> dict[str, pd.DataFrame]:
     """By the name under which each is stored."""
-    old = dict.fromkeys(design.OLD_ENSEMBLE, 1)
-    ranked = ranking(study)
-    winner = choice.winner(ranked)
-    team, runner_up = (
-        choice.CANDIDATES.get(winner, old),
-        ranked.index.difference([winner, choice.INCUMBENT], sort=False)[0],
-    )
+    ranked, held = ranking(study), portfolios.describe(study.baskets)
+    teams = {choice.INCUMBENT: dict.fromkeys(design.OLD_ENSEMBLE, 1), **choice.CANDIDATES}
     early, later = (
-        _with_mean(study.forecasts(models(period), period), choice.INCUMBENT, old) for period in design.PERIODS
+        _with_mean(study.forecasts(models(period), period), choice.INCUMBENT, teams[choice.INCUMBENT])
+        for period in design.PERIODS
     )
     whole = {horizon: early[horizon].followed_by(later[horizon]) for horizon in design.HORIZONS}
-    later, held = _with_mean(later, "ensemble", team), portfolios.describe(study.baskets)
-    later = _with_mean(later, "runner-up", choice.CANDIDATES[runner_up])
+    later = _with_mean(later, "ensemble", teams[choice.winner(ranked)])
+    later = _with_mean(later, "runner-up", teams[choice.runner_up(ranked)])
     families = {name: summary.family(whole, comparisons, held) for name, comparisons in design.FAMILIES.items()}
     families["default"] = summary.family(later, design.JUDGEMENT, held)
     families["runner-up"] = summary.family(later, design.RUNNER_UP, held)
     calibration = {
-        name: summary.calibration(found, list(found[1].risk)) for name, found in {"all": whole, "later": later}.items()
+        "all": summary.calibration(whole, list(whole[1].risk)),
+        "later": summary.calibration(later, [design.FHS, "ensemble", "runner-up"]),
     }
     judged = summary.differences(later, {"ensemble": design.JUDGEMENT[design.FHS]})
     means = {f"ensemble {horizon} {level}": table.mean() for (_, horizon, level), table in judged.items()}
     example = summary.differences(whole, design.FAMILIES["presets"])[EXAMPLE]
     return {
-        "large_gaps": pd.concat(families, names=["family"]),
+        "large_gaps": pd.concat(families, names=["family"]).round(5),
         "large_calibration": pd.concat(calibration, names=["period"]),
         "large_portfolios": held.assign(**means),
         "large_example": example.round(3).rename_axis("date"),

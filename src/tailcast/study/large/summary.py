@@ -104,7 +104,7 @@ def _exceptions(hits: np.ndarray, size: Array, level: float, horizon: int) -> di
     ratio = size[hits].mean()
     # To first order the error of a ratio of two means is that of one mean.
     series = {"rate": hits.mean(axis=1), "shortfall": ratio + (hits * (size - ratio)).mean(axis=1) / hits.mean()}
-    table = estimate(pd.DataFrame(series), horizon)
+    table = estimate(pd.DataFrame({name: by_period(values, horizon) for name, values in series.items()}), PERIOD)
     ends = {"": "gap", "_low": "low", "_high": "high"}
     found = {f"{name}{end}": table.at[name, column] for name in series for end, column in ends.items()}
     counts, law = hits.sum(axis=0), stats.binom(len(hits), 1 - level)

@@ -112,7 +112,9 @@ class Store:
         else:
             finished = _workers._on_this_machine(waiting, self.jobs)
         with closing(finished):
-            for number, result in tqdm(finished, total=len(waiting), unit="run", disable=not self.progress):
+            for number, result in tqdm(
+                finished, total=len(waiting), unit="run", disable=not (self.progress and waiting)
+            ):
                 _save(paths[number], result)
         return [_load(path) for path in paths]
 

@@ -26,6 +26,7 @@ parts:
     chapters:
       - file: book/findings/scorecard
       - file: book/findings/head_to_head
+      - file: book/findings/large_study
       - file: book/findings/own_portfolio
   - caption: Reference
     chapters:

@@ -63,7 +63,7 @@ show(
 #
 # ## The design
 #
-# We fixed the design before running any model on these data, so that no result could shape it. It is the module
+# We fixed the design before making any of its forecasts, so that no result could shape it. It is the module
 # `tailcast.study.large.design`. This page reads the stored summary of the runs, and needs no download.
 #
 # **Data.** The set `world_markets` holds shares from New York, London, the euro area and Hong Kong, seven stock
@@ -198,8 +198,9 @@ quote(gap=f"{gap:.2f}", half=f"{half:.2f}", naive_half=f"{naive_half:.2f}")
 
 # %% [markdown]
 # For the opening figure the gap is {glue:text}`gap` ± {glue:text}`half` points, where independent trials would have
-# claimed ± {glue:text}`naive_half`. Does the wider interval keep its promise? We can check where the truth is known.
-# Twenty portfolios have correlated t losses for 1,000 days, and we compare the true forecast with one that is 10% low.
+# claimed ± {glue:text}`naive_half`. The two are close here, because the gap between two similar models cancels much of
+# what the portfolios share. It need not be so, as we can check where the truth is known. Twenty portfolios have
+# correlated t losses for 1,000 days, and we compare the true forecast with one that is 10% low.
 
 # %%
 truth, covered = expected_gap(0.9), []
@@ -268,7 +269,7 @@ show(
 
 
 def plus_minus(row):
-    return f"{row['gap']:+z.1f} ± {row['high'] - row['gap']:.1f}"
+    return f"{row['gap']:+z.1f}\xa0±\xa0{row['high'] - row['gap']:.1f}"
 
 
 def one_day(rows, name):
@@ -312,8 +313,9 @@ quote(
 # {glue:text}`evt_ahead` of the portfolios. We cannot tell `dcc-copula` or the Bayesian models from `fhs`. The one
 # established gain is the ensemble's, and `ewma` and `caviar` are established as worse.
 #
-# **At ten days we see no gain by any model.** That is weak evidence. For `evt-t-copula` at 97.5% the study could detect
-# {glue:text}`seen` points at one day, but only {glue:text}`seen_ten` at ten. The table has every model's numbers.
+# **At ten days no model gains on the portfolios as a whole.** That is weak evidence. For `evt-t-copula` at 97.5% the
+# study could detect {glue:text}`seen` points at one day, but only {glue:text}`seen_ten` at ten. The table has every
+# model's numbers.
 
 # %% tags=["remove-input"]
 
@@ -446,6 +448,8 @@ for name in copulas:
     assert gaps.loc[list(held["size"].unique())].diff().max(axis=None) < 0
     assert (gaps.loc["long-short"] < gaps.loc["long-only"]).all()
     assert (gaps.loc[list(held["class"].unique())].idxmin() == "indices").all()
+spread = figures.gaps("presets", "side").loc["old ensemble", "long-short"]
+assert (spread.xs(0.975, level="level")["sign"] < 0).all()
 hedged = groups.loc["dcc-copula", "long-short"]
 assert likely_gain(hedged)
 split = figures.gaps("parts", *design.SPLITS).xs((1, 0.975), level=["horizon", "level"])
@@ -465,7 +469,8 @@ quote(hedged=plus_minus(hedged.loc[0.975]))
 #
 # The gain from moving correlations is established for long-short portfolios, whose risk depends most on a correlation,
 # and is largest for currencies. On long-short portfolios even `dcc-copula` likely beats `fhs`, by {glue:text}`hedged`.
-# Leverage likely helps shares, indices and mixed baskets, and does nothing for bonds and currencies.
+# The ensemble's gain on them is established at 97.5% at both horizons. Leverage likely helps shares, indices and mixed
+# baskets, and does nothing for bonds and currencies.
 #
 # ## Are the forecasts calibrated?
 #
@@ -809,7 +814,7 @@ table(halves.rename("half-width").rename_axis("days in a block"), ".2f")
 # ```{exercise} How many years would settle it?
 # :label: large-years
 #
-# Use {eq}`large-detectable` and the stored table `presets` to find how many years of data would detect a gain of one
+# Use {eq}`large-detectable` and `figures.gaps("presets")` to find how many years of data would detect a gain of one
 # point for `evt-t-copula` at 99%, at one day and at ten.
 # ```
 #
@@ -849,7 +854,7 @@ quote(later_es=f"{every.loc[('later', 1, 0.99, 'ensemble'), 'shortfall'] - 1:.0%
 # | You are not sure | `ensemble`, the default | It beat `fhs` at one day, and lost clearly in no group |
 # | Long-short, or a basket of indices | `ensemble` | Its gain is clearest there |
 # | One asset, or long-only | `fhs` is enough | We saw no gain over it on the later days, and it is quick |
-# | Ten days | `fhs` or `ensemble` | No model was clearly better than `fhs`, nor `fhs` than its square-root rule |
+# | Ten days | `fhs` or `ensemble` | Overall, no model clearly beat `fhs` or its square-root rule |
 # | Contributions or stress tests | `ensemble` or `evt-t-copula` | They simulate every asset, at no loss in score |
 #
 # For a hedged portfolio, `dcc-copula` is a useful second opinion. Do not use `historical`, `ewma` or `caviar` alone. Do

@@ -10,7 +10,7 @@
 # # Performance
 #
 # `make bench` measures everything on this page but the last table, and stores it in `data/benchmarks/`. It takes
-# about a quarter of an hour; `make bench NAMES=garch` runs one part. The machine is a shared one, so a ratio can move
+# about 20 minutes; `make bench NAMES=garch` runs one part. The machine is a shared one, so a ratio can move
 # by a tenth or more between runs. On a slower or busier machine, the times have been two or three times these.
 
 # %% tags=["remove-input"]

@@ -118,8 +118,8 @@ table(pd.concat([seconds, pd.Series({"all five": seconds.sum()})]).rename("secon
 # - A GARCH search is one compiled call, and takes its gradient from two backward recursions. Each day's search starts
 #   from the day before's optimum and curvature.
 # - The t and chi-squared transforms are short series, tabulated from SciPy, with a relative error below $10^{-9}$.
-# - A t copula's correlations are found by Fisher scoring. The pair copulas of C- and D-vines are fitted and simulated by
-#   compiled loops; an R-vine is selected by pyvinecopulib, which is much slower.
+# - A t copula's correlations are found by Fisher scoring. The pair copulas of C- and D-vines are fitted and simulated
+#   by compiled loops; an R-vine is selected by pyvinecopulib, which is much slower.
 # - A block of days shares one set of Sobol draws. Between refits, only the last step of a simulation is repeated.
 # - The members of an ensemble share the portfolio's past returns, and the checks on them.
 # - The samplers propose from a mixture fitted to the posterior, so most draws are nearly independent.

@@ -88,7 +88,10 @@ def test_no_link_is_broken_or_names_a_file(book):
 
 def test_no_markup_or_path_of_this_machine_is_printed(book, starts, text_of):
     paths = ("file://", str(site_pages.SITE), f"{tempfile.gettempdir()}/")
-    for text in [str(book.metadata), text_of(0), *(text_of(index) for _, index in starts.values())]:
+    texts = {name: text_of(index) for name, (_, index) in starts.items()}
+    # This page shows a slide's mark, once, as an example.
+    texts["book/reference/writing"] = texts["book/reference/writing"].replace("<!--", "", 1)
+    for text in [str(book.metadata), text_of(0), *texts.values()]:
         assert not RAW_MARKUP.search(text) and not any(path in text for path in paths)
 
 

@@ -12,6 +12,8 @@
 # `make bench` measures everything on this page but the last table, and stores it in `data/benchmarks/`. It takes
 # about 20 minutes; `make bench NAMES=garch` runs one part. The machine is a shared one, so a ratio can move
 # by a tenth or more between runs. On a slower or busier machine, the times have been two or three times these.
+# GARCH, the vine, the samplers, the default model and the growth of cost were timed while the other core was busy. That
+# can slow a peer more than it slows us, so take the largest ratios as good to a factor of two.
 
 # %% tags=["remove-input"]
 import pandas as pd
